@@ -1,0 +1,1 @@
+"""Demos, mats, examples and a fleet file, as data."""

@@ -1,0 +1,131 @@
+"""An instance: a map, starts and targets, known to be solvable."""
+
+from collections.abc import Callable, Sequence
+from contextlib import suppress
+from itertools import chain
+from typing import Any, Literal
+
+import numpy as np
+
+from planner.arrays import NONE, Ints
+from planner.distances import regions
+from planner.errors import InputError
+from planner.graph import Graph, Grid
+from planner.limits import DEFAULT_LIMITS, Limits
+
+Role = Literal["start", "target"]
+Place = Callable[[Role, int], str]
+"""Names an entry in an error, such as `starts[3]` or `maze.scen:5`."""
+
+
+def list_place(role: Role, index: int) -> str:
+    return f"{role}s[{index}]"
+
+
+class Instance:
+    """`starts` and `targets` hold vertices of `graph`, and `region` numbers its pieces."""
+
+    def __init__(
+        self,
+        graph: Graph,
+        starts: Sequence[object],
+        targets: Sequence[object],
+        *,
+        place: Place = list_place,
+        limits: Limits = DEFAULT_LIMITS,
+    ) -> None:
+        """Take cells or node names, and refuse what no plan could solve."""
+        limits.check_agents(len(starts))
+        limits.check_agents(len(targets), "targets")
+        self.graph = graph
+        try:
+            self.starts = _vertices(graph, starts, "start", place)
+            self.targets = _vertices(graph, targets, "target", place)
+        except InputError as error:
+            raise InputError(f"{error}{_axis_hint(graph, starts, targets)}", error.cell) from None
+        self.region = regions(graph)
+        self._check_distinct(self.starts, "start", place)
+        self._check_distinct(self.targets, "target", place)
+        self._check_enough_agents(place)
+
+    def to_json(self) -> dict[str, Any]:
+        return {
+            **self.graph.to_json(),
+            "starts": self.graph.nodes_json(self.starts),
+            "targets": self.graph.nodes_json(self.targets),
+        }
+
+    def _check_distinct(self, vertices: Ints, role: Role, place: Place) -> None:
+        if np.bincount(vertices, minlength=1).max() <= 1:
+            return
+        seen: dict[int, int] = {}
+        for index, vertex in enumerate(vertices.tolist()):
+            if (earlier := seen.setdefault(vertex, index)) != index:
+                node = self.graph.node(vertex)
+                raise InputError(
+                    f"{place(role, index)}: {role} {node!r} is given twice, first at "
+                    f"{place(role, earlier)}; remove or move one of them",
+                    node,
+                )
+
+    def _check_enough_agents(self, place: Place) -> None:
+        if len(self.starts) < len(self.targets):
+            raise InputError(
+                f"starts: too few agents, {len(self.starts)} for {len(self.targets)} targets; "
+                "add starts or remove targets"
+            )
+        count = int(self.region.max(initial=0)) + 1
+        agents = np.bincount(self.region[self.starts], minlength=count)
+        targets = np.bincount(self.region[self.targets], minlength=count)
+        short = np.flatnonzero((agents < targets)[self.region[self.targets]])
+        if not len(short):
+            return
+        index = int(short[0])
+        region, node = self.region[self.targets[index]], self.graph.node(self.targets[index])
+        cause = (
+            f"too few agents can reach target {node!r}: its part of the map has "
+            f"{agents[region]} for {targets[region]} targets"
+            if agents[region]
+            else f"no agent can reach target {node!r}"
+        )
+        raise InputError(
+            f"{place('target', index)}: {cause}; open a way to it or start an agent there", node
+        )
+
+
+def _vertices(graph: Graph, nodes: Sequence[object], role: Role, place: Place) -> Ints:
+    if isinstance(graph, Grid) and (found := _grid_vertices(graph, nodes)) is not None:
+        return found
+    vertices = np.empty(len(nodes), np.int32)
+    for index, node in enumerate(nodes):
+        try:
+            vertices[index] = graph.vertex(node)
+        except InputError as error:
+            raise InputError(f"{place(role, index)}: {role} {error}", error.cell) from None
+    return vertices
+
+
+def _grid_vertices(grid: Grid, cells: Sequence[Any]) -> Ints | None:
+    """Look all cells up at once. On any doubt return None, and let the slow way name the fault."""
+    with suppress(TypeError, OverflowError):
+        numbers = list(chain.from_iterable(cells))
+        if (
+            set(map(type, cells)) <= {list, tuple}
+            and set(map(len, cells)) == {2}
+            and set(map(type, numbers)) == {int}
+        ):
+            x, y = np.array(numbers, np.int64).reshape(-1, 2).T
+            if min(x.min(), y.min()) >= 0 and x.max() < grid.width and y.max() < grid.height:
+                vertices: Ints = grid.vertex_at[y, x]
+                return None if (vertices == NONE).any() else vertices
+    return None
+
+
+def _axis_hint(graph: Graph, starts: Sequence[Any], targets: Sequence[Any]) -> str:
+    if not isinstance(graph, Grid):
+        return ""
+    hint = "; x is the column and y the row, from 0 at the top left"
+    with suppress(TypeError, ValueError):
+        if _grid_vertices(graph, [(y, x) for x, y in chain(starts, targets)]) is not None:
+            return f"{hint}, and with x and y swapped every cell would be legal"
+    return hint
