@@ -1,0 +1,16 @@
+/** Numbers and places as people read them. */
+
+export const count = (number) => number?.toLocaleString("en");
+
+export const plural = (number, noun) => `${count(number)} ${noun}${number === 1 ? "" : "s"}`;
+
+export const seconds = (value) => (typeof value === "number" ? `${value.toFixed(1)} s` : undefined);
+
+export function duration(value) {
+  if (value >= 1) return seconds(value);
+  return `${(value * 1000).toFixed(value < 0.01 ? 1 : 0)} ms`;
+}
+
+export const placeName = (node) => (Array.isArray(node) ? `(${node[0]}, ${node[1]})` : node);
+
+export const capitalised = (text) => text.charAt(0).toUpperCase() + text.slice(1);
