@@ -14,3 +14,25 @@ NONE: Final = -1
 
 FAR: Final = 1 << 29
 """The distance to a vertex that cannot be reached. Two of them still add up within 32 bits."""
+
+
+def empty(size: int) -> Ints:
+    return np.empty(size, np.int32)
+
+
+def filled(size: int, value: int) -> Ints:
+    return np.full(size, value, np.int32)
+
+
+def index_of(vertices: Ints, size: int) -> Ints:
+    """Return, for each of `size` vertices, its index in `vertices`, or `NONE`."""
+    index = filled(size, NONE)
+    index[vertices] = np.arange(len(vertices), dtype=np.int32)
+    return index
+
+
+def doubled(array: Ints) -> Ints:
+    """Return a copy with twice the rows; the new ones are not initialised."""
+    grown = np.empty((2 * len(array), *array.shape[1:]), np.int32)
+    grown[: len(array)] = array
+    return grown

@@ -1,8 +1,6 @@
 """Breadth-first searches over a whole map."""
 
-import numpy as np
-
-from planner.arrays import FAR, NONE, Ints
+from planner.arrays import FAR, NONE, Ints, empty, filled
 from planner.graph import Adjacency, Graph
 from planner.jit import kernel
 
@@ -11,24 +9,25 @@ def distances_from(graph: Graph, sources: Ints) -> Ints:
     """Return each vertex's steps from the nearest source, `FAR` where there is no way."""
     if len(sources) and not 0 <= sources.min() <= sources.max() < len(graph):
         raise IndexError("a source is not a vertex of the graph")
-    return _spread(graph.adjacency, np.ascontiguousarray(sources, np.int32))
+    distance = filled(len(graph), FAR)
+    distance[sources] = 0
+    queue = empty(len(graph) + len(sources))
+    queue[: len(sources)] = sources
+    _spread(graph.adjacency, distance, queue, len(sources))
+    return distance
 
 
 def regions(graph: Graph) -> Ints:
     """Number the connected pieces from 0, and return each vertex's number."""
-    return _label(graph.adjacency)
+    region = filled(len(graph), NONE)
+    _label(graph.adjacency, region, empty(len(graph)))
+    return region
 
 
 @kernel
-def _spread(adjacency: Adjacency, sources: Ints) -> Ints:
+def _spread(adjacency: Adjacency, distance: Ints, queue: Ints, tail: int) -> None:
     first, to = adjacency.first, adjacency.to
-    distance = np.full(len(first) - 1, FAR, np.int32)
-    queue = np.empty(len(first) + len(sources), np.int32)
-    head = tail = 0
-    for source in sources:
-        distance[source] = 0
-        queue[tail] = source
-        tail += 1
+    head = 0
     while head < tail:
         u = queue[head]
         head += 1
@@ -38,14 +37,11 @@ def _spread(adjacency: Adjacency, sources: Ints) -> Ints:
                 distance[v] = distance[u] + 1
                 queue[tail] = v
                 tail += 1
-    return distance
 
 
 @kernel
-def _label(adjacency: Adjacency) -> Ints:
+def _label(adjacency: Adjacency, region: Ints, stack: Ints) -> None:
     first, to = adjacency.first, adjacency.to
-    region = np.full(len(first) - 1, NONE, np.int32)
-    stack = np.empty(len(first), np.int32)
     count = 0
     for seed in range(len(region)):
         if region[seed] != NONE:
@@ -61,4 +57,3 @@ def _label(adjacency: Adjacency) -> Ints:
                     stack[size] = v
                     size += 1
         count += 1
-    return region

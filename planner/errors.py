@@ -1,5 +1,10 @@
 """What the planner raises. Every error survives pickling, so it can leave a worker process."""
 
+from typing import TYPE_CHECKING
+
+if TYPE_CHECKING:
+    from planner.graph import Graph
+
 Node = tuple[int, int] | str
 """A place as users name it: a grid cell `(x, y)` or a graph node's name."""
 
@@ -9,7 +14,12 @@ class PlannerError(Exception):
 
 
 class InputError(PlannerError, ValueError):
-    """A file, an instance or an option is wrong. `cell` is the place at fault, if it has one."""
+    """A file, an instance or an option is wrong.
+
+    `cell` is the place at fault, if it has one, and `graph` its map, if that could be read.
+    """
+
+    graph: "Graph | None" = None
 
     def __init__(self, message: str, cell: Node | None = None) -> None:
         super().__init__(message)

@@ -38,15 +38,15 @@ class Instance:
         limits.check_agents(len(starts))
         limits.check_agents(len(targets), "targets")
         self.graph = graph
-        try:
-            self.starts = _vertices(graph, starts, "start", place)
-            self.targets = _vertices(graph, targets, "target", place)
-        except InputError as error:
-            raise InputError(f"{error}{_axis_hint(graph, starts, targets)}", error.cell) from None
         self.region = regions(graph)
-        self._check_distinct(self.starts, "start", place)
-        self._check_distinct(self.targets, "target", place)
-        self._check_enough_agents(place)
+        try:
+            self.starts, self.targets = _locate(graph, starts, targets, place)
+            self._check_distinct(self.starts, "start", place)
+            self._check_distinct(self.targets, "target", place)
+            self._check_enough_agents(place)
+        except InputError as error:
+            error.graph = graph
+            raise
 
     def to_json(self) -> dict[str, Any]:
         return {
@@ -91,6 +91,15 @@ class Instance:
         raise InputError(
             f"{place('target', index)}: {cause}; open a way to it or start an agent there", node
         )
+
+
+def _locate(
+    graph: Graph, starts: Sequence[object], targets: Sequence[object], place: Place
+) -> tuple[Ints, Ints]:
+    try:
+        return _vertices(graph, starts, "start", place), _vertices(graph, targets, "target", place)
+    except InputError as error:
+        raise InputError(f"{error}{_axis_hint(graph, starts, targets)}", error.cell) from None
 
 
 def _vertices(graph: Graph, nodes: Sequence[object], role: Role, place: Place) -> Ints:

@@ -1,0 +1,250 @@
+"""The bottleneck and the greedy assignment, both on the map itself with no list of pairs.
+
+Both keep a `distance` field that never overestimates the way to the nearest agent on offer.
+A target finds its agent by A* down that field, and leaves what it learnt for the next search.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from planner.arrays import FAR, NONE, Flags, Ints, doubled, empty, filled
+from planner.assignment.matching import Matching, empty_matching
+from planner.budget import Budget
+from planner.distances import distances_from
+from planner.graph import Adjacency
+from planner.instance import Instance
+from planner.jit import kernel
+
+
+class _Search(NamedTuple):
+    distance: Ints
+    on_offer: Flags  # By vertex: its agent may be claimed.
+    steps: Ints  # By vertex: from the searching target, FAR between searches.
+    touched: Ints
+    stacks: Ints  # Three rows: a step raises steps + distance by 0, 1 or 2.
+
+
+class _Flood(NamedTuple):
+    """The record of one flood, from which its rounds are undone last to first."""
+
+    entered: Ints  # Each vertex whose distance fell, in order,
+    previous: Ints  # and its distance before that.
+    reached: Ints  # Each target, in order.
+    ends: Ints  # By round: the lengths of `entered` and `reached` when it began.
+
+
+def bottleneck(instance: Instance, budget: Budget) -> Matching:
+    """Match every target so that the longest distance is the least possible."""
+    matching, graph = empty_matching(instance), instance.graph
+    if not len(instance.targets):
+        return matching
+    search = _new_search(instance)
+    room, count = 4 * len(graph), len(instance.targets)
+    flood = _Flood(empty(room), empty(room), empty(count), np.zeros((count + 3, 2), np.int32))
+    limit = int(distances_from(graph, instance.starts)[instance.targets].max())
+    if len(instance.starts) == count:
+        limit = max(limit, int(distances_from(graph, instance.targets)[instance.starts].max()))
+    missing = count
+    while missing:
+        budget.lower_bound = limit
+        budget.check("assigning targets")
+        search.distance.fill(limit + 1)
+        rounds, stranded = _flood(graph.adjacency, matching, search.distance, flood, limit, missing)
+        if rounds == NONE:
+            budget.check_memory(16 * len(flood.entered), "the bottleneck assignment")
+            flood = flood._replace(entered=doubled(flood.entered), previous=doubled(flood.previous))
+            continue
+        next_limit = limit
+        if stranded:
+            next_limit = _hall_limit(graph.adjacency, matching, search, limit)
+        missing -= _drain(graph.adjacency, matching, search, flood, limit, rounds)
+        limit = next_limit
+    return matching
+
+
+def greedy(instance: Instance, budget: Budget) -> Matching:
+    """Match the nearest free pair, again and again."""
+    matching, search = empty_matching(instance), _new_search(instance)
+    search.on_offer[instance.starts] = True
+    while len(waiting := np.flatnonzero(matching.agent_of == NONE).astype(np.int32)):
+        free_starts = instance.starts[matching.target_of == NONE]
+        search.distance[:] = distances_from(instance.graph, free_starts)
+        nearest = int(search.distance[instance.targets[waiting]].min())
+        budget.check("assigning targets")
+        _claim_all(instance.graph.adjacency, matching, search, waiting, nearest)
+    return matching
+
+
+def _new_search(instance: Instance) -> _Search:
+    size = len(instance.graph)
+    stacks = np.empty((3, size + 1), np.int32)
+    return _Search(empty(size), np.zeros(size, np.bool_), filled(size, FAR), empty(size), stacks)
+
+
+@kernel
+def _flood(
+    adjacency: Adjacency, matching: Matching, distance: Ints, flood: _Flood, limit: int, free: int
+) -> tuple[int, int]:
+    """Flood `limit` steps from the free agents, then from the agents of the targets reached...
+
+    Return the rounds (`NONE` if the record is full) and how many free targets were not reached.
+    """
+    first, to = adjacency.first, adjacency.to
+    entered, previous, reached = flood.entered, flood.previous, flood.reached
+    head = tail = found = rounds = 0
+    while free:
+        if tail + len(distance) > len(entered):
+            return NONE, free
+        begin = flood.ends[rounds - 1, 1] if rounds else 0
+        for i in range(begin, found if rounds else len(matching.starts)):
+            agent = matching.agent_of[reached[i]] if rounds else i
+            if agent != NONE and (rounds or matching.target_of[agent] == NONE):
+                v = matching.starts[agent]
+                entered[tail], previous[tail], distance[v] = v, distance[v], 0
+                tail += 1
+        if head == tail:
+            break
+        while head < tail:
+            u = entered[head]
+            if previous[head] > limit and matching.target_at[u] != NONE:
+                reached[found] = matching.target_at[u]
+                free -= matching.agent_of[reached[found]] == NONE
+                found += 1
+            head += 1
+            steps = distance[u] + 1
+            for edge in range(first[u], first[u + 1]):
+                v = to[edge]
+                if distance[v] > steps:
+                    entered[tail], previous[tail], distance[v] = v, distance[v], steps
+                    tail += 1
+        rounds += 1
+        flood.ends[rounds, 0], flood.ends[rounds, 1] = tail, found
+    return rounds, free
+
+
+@kernel
+def _drain(
+    adjacency: Adjacency,
+    matching: Matching,
+    search: _Search,
+    flood: _Flood,
+    limit: int,
+    rounds: int,
+) -> int:
+    """Undo a flood round by round, while each free target takes an agent of its own round.
+
+    The target that loses that agent belongs to the round before, so it has its turn next.
+    Return how many free agents were taken.
+    """
+    gained = 0
+    for stage in range(rounds - 1, -1, -1):
+        begin, end = flood.ends[stage, 0], flood.ends[stage + 1, 0]
+        sources = begin
+        while sources < end and search.distance[flood.entered[sources]] == 0:
+            search.on_offer[flood.entered[sources]] = True
+            sources += 1
+        # The farthest target has the least choice, so it goes first.
+        for i in range(flood.ends[stage + 1, 1] - 1, flood.ends[stage, 1] - 1, -1):
+            if matching.agent_of[flood.reached[i]] == NONE:
+                claimed = _claim(adjacency, matching, search, flood.reached[i], limit)
+                gained += claimed and stage == 0
+        for i in range(begin, sources):
+            search.on_offer[flood.entered[i]] = False
+        for i in range(begin, end):
+            search.distance[flood.entered[i]] = flood.previous[i]
+    return gained
+
+
+@kernel
+def _claim_all(
+    adjacency: Adjacency, matching: Matching, search: _Search, targets: Ints, limit: int
+) -> None:
+    for target in targets:
+        _claim(adjacency, matching, search, target, limit)
+
+
+@kernel
+def _claim(
+    adjacency: Adjacency, matching: Matching, search: _Search, target: int, limit: int
+) -> bool:
+    """Give `target` the nearest agent on offer, if one is within `limit`."""
+    first, to = adjacency.first, adjacency.to
+    distance, steps, touched, stacks = search.distance, search.steps, search.touched, search.stacks
+    origin = matching.targets[target]
+    length = np.int64(distance[origin])
+    row, next_row, last_row = 0, 1, 2
+    size, next_size, last_size = 1, 0, 0
+    stacks[row, 0], steps[origin], touched[0] = origin, 0, origin
+    count, agent = 1, NONE
+    while length <= limit and size + next_size + last_size:
+        if not size:
+            row, next_row, last_row = next_row, last_row, row
+            size, next_size, last_size = next_size, last_size, 0
+            length += 1
+            continue
+        size -= 1
+        u = stacks[row, size]
+        if steps[u] + distance[u] != length:
+            continue
+        if search.on_offer[u]:
+            search.on_offer[u], agent = False, matching.agent_at[u]
+            break
+        further = steps[u] + 1
+        for edge in range(first[u], first[u + 1]):
+            v = to[edge]
+            estimate = further + distance[v]
+            if estimate > limit or further >= steps[v]:
+                continue
+            if steps[v] == FAR:
+                touched[count] = v
+                count += 1
+            steps[v] = further
+            if estimate == length:
+                stacks[row, size] = v
+                size += 1
+            elif estimate == length + 1:
+                stacks[next_row, next_size] = v
+                next_size += 1
+            else:
+                stacks[last_row, last_size] = v
+                last_size += 1
+    if agent == NONE:
+        length = limit + 1
+    for i in range(count):
+        v = touched[i]
+        distance[v] = max(distance[v], length - steps[v])
+        steps[v] = FAR
+    if agent == NONE:
+        return False
+    if matching.target_of[agent] != NONE:
+        matching.agent_of[matching.target_of[agent]] = NONE
+    matching.target_of[agent], matching.agent_of[target] = target, agent
+    matching.length[target] = length
+    return True
+
+
+@kernel
+def _hall_limit(adjacency: Adjacency, matching: Matching, search: _Search, limit: int) -> int:
+    """The targets that a flood missed see too few agents. Return how far they must look."""
+    first, to = adjacency.first, adjacency.to
+    steps, queue = search.steps, search.touched
+    head = tail = 0
+    for v in matching.targets:
+        if search.distance[v] > limit:
+            steps[v], queue[tail] = 0, v
+            tail += 1
+    wanted = tail
+    while wanted:
+        u = queue[head]
+        head += 1
+        wanted -= matching.agent_at[u] != NONE
+        for edge in range(first[u], first[u + 1]):
+            v = to[edge]
+            if steps[v] == FAR:
+                steps[v], queue[tail] = steps[u] + 1, v
+                tail += 1
+    needed = int(steps[queue[head - 1]])
+    for i in range(tail):
+        steps[queue[i]] = FAR
+    return needed

@@ -1,0 +1,168 @@
+"""Offline TSWAP's timesteps. A route belongs to its target, so a swap hands over a route.
+
+Routes are linked lists of waypoints. An agent stands on one waypoint and heads for the next.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from planner.arrays import NONE, Flags, Ints, Longs, empty, filled, index_of
+from planner.budget import Budget
+from planner.instance import Instance
+from planner.jit import WORK_PER_CALL, kernel
+from planner.solvers.paths import AGENT, TIME, VERTEX, Paths
+
+_NOW, _MOVES, _BUSY, _EMPTY_TARGETS = range(4)
+
+
+class _Fleet(NamedTuple):
+    vertex: Ints  # By waypoint,
+    following: Ints  # and the waypoint after it.
+    waypoint: Ints  # By agent: where it stands,
+    remaining: Ints  # the moves left on its route,
+    spare: Flags  # whether it has no target,
+    settled: Ints  # the last timestep in which it moved or had to wait,
+    depth: Ints  # its place in `chain`,
+    listed: Flags  # and whether it is in `busy`.
+    holder: Ints  # By vertex.
+    is_target: Flags
+    busy: Ints  # The agents that may have moves left.
+    chain: Ints  # Agents that each wait for the next to go first.
+    moves: Ints
+    tally: Longs
+
+
+def follow_routes(
+    instance: Instance, routes: Paths, goals: Ints, eager: bool, give_up: int, budget: Budget
+) -> Ints | None:
+    """Return the moves that fill every target, or None if they take `give_up` timesteps or more.
+
+    The paper swaps only with an agent on its target. With `eager`, the agent in front always takes
+    the longer of the two routes, and the agents with far to go have the right of way.
+    """
+    agents, waypoints = len(instance.starts), len(routes.vertices)
+    following = np.arange(1, waypoints + 1, dtype=np.int32)
+    following[routes.offsets[1:] - 1] = NONE
+    remaining = (np.diff(routes.offsets) - 1).astype(np.int32)
+    is_target = np.zeros(len(instance.graph), np.bool_)
+    is_target[instance.targets] = True
+    order = np.argsort(-remaining, kind="stable") if eager else np.arange(agents)
+    empty_targets = len(instance.targets) - np.count_nonzero(is_target[instance.starts])
+    fleet = _Fleet(
+        routes.vertices,
+        following,
+        routes.offsets[:-1].astype(np.int32),
+        remaining,
+        goals == NONE,
+        filled(agents, 0),
+        filled(agents, NONE),
+        np.ones(agents, np.bool_),
+        index_of(instance.starts, len(instance.graph)),
+        is_target,
+        order.astype(np.int32),
+        empty(agents),
+        np.empty((waypoints - agents, 3), np.int32),
+        np.array([0, 0, agents, empty_targets], np.int64),
+    )
+    while fleet.tally[_EMPTY_TARGETS]:
+        if fleet.tally[_NOW] + 1 >= give_up:
+            return None
+        budget.check("moving agents")
+        _run(fleet, eager, give_up)
+    return fleet.moves[: fleet.tally[_MOVES]]
+
+
+@kernel
+def _run(fleet: _Fleet, eager: bool, give_up: int) -> None:
+    tally, busy = fleet.tally, fleet.busy
+    work = 0
+    while tally[_EMPTY_TARGETS] and tally[_NOW] + 1 < give_up and work < WORK_PER_CALL:
+        tally[_NOW] += 1
+        turn = 0
+        while turn < tally[_BUSY]:  # A swap may wake an agent and lengthen the list.
+            _take_turn(fleet, busy[turn], eager)
+            turn += 1
+        kept = 0
+        for i in range(turn):
+            agent = busy[i]
+            fleet.listed[agent] = fleet.remaining[agent] > 0
+            if fleet.listed[agent]:
+                busy[kept] = agent
+                kept += 1
+        tally[_BUSY], work = kept, work + turn
+
+
+@kernel
+def _take_turn(fleet: _Fleet, first: int, eager: bool) -> None:
+    """Move an agent if it can, after whoever stands in its way: a queue moves together."""
+    chain, depth, remaining, now = fleet.chain, fleet.depth, fleet.remaining, fleet.tally[_NOW]
+    if fleet.settled[first] == now:
+        return
+    chain[0], depth[first], size = first, 0, 1
+    while size:
+        agent = chain[size - 1]
+        if remaining[agent]:
+            blocker = fleet.holder[fleet.vertex[fleet.following[fleet.waypoint[agent]]]]
+            if blocker == NONE:
+                _move(fleet, agent)
+            elif depth[blocker] != NONE:
+                size = _rotate(fleet, depth[blocker], size)
+                continue
+            else:
+                if not remaining[blocker] or (eager and remaining[blocker] + 1 < remaining[agent]):
+                    _swap(fleet, agent, blocker)
+                if remaining[blocker] and fleet.settled[blocker] != now:
+                    chain[size], depth[blocker] = blocker, size
+                    size += 1
+                    continue
+                if remaining[agent]:
+                    fleet.settled[agent] = now
+        depth[agent] = NONE
+        size -= 1
+
+
+@kernel
+def _move(fleet: _Fleet, agent: int) -> None:
+    tally, behind = fleet.tally, fleet.vertex[fleet.waypoint[agent]]
+    fleet.waypoint[agent] = fleet.following[fleet.waypoint[agent]]
+    ahead = fleet.vertex[fleet.waypoint[agent]]
+    fleet.holder[behind], fleet.holder[ahead] = NONE, agent
+    fleet.remaining[agent] -= 1
+    fleet.settled[agent] = tally[_NOW]
+    row = tally[_MOVES]
+    fleet.moves[row, AGENT], fleet.moves[row, VERTEX] = agent, ahead
+    fleet.moves[row, TIME] = tally[_NOW]
+    tally[_MOVES] += 1
+    tally[_EMPTY_TARGETS] += np.int64(fleet.is_target[behind]) - np.int64(fleet.is_target[ahead])
+
+
+@kernel
+def _swap(fleet: _Fleet, agent: int, blocker: int) -> None:
+    """The blocker takes over the agent's route, and the agent the blocker's, if it had one."""
+    waypoint, following, remaining = fleet.waypoint, fleet.following, fleet.remaining
+    theirs, their_moves = waypoint[blocker], remaining[blocker]
+    waypoint[blocker], remaining[blocker] = following[waypoint[agent]], remaining[agent] - 1
+    if fleet.spare[blocker]:
+        fleet.spare[agent], fleet.spare[blocker] = True, False
+        following[waypoint[agent]], remaining[agent] = NONE, 0
+    else:
+        following[waypoint[agent]], remaining[agent] = theirs, their_moves + 1
+    if not fleet.listed[blocker]:
+        fleet.listed[blocker], fleet.busy[fleet.tally[_BUSY]] = True, blocker
+        fleet.tally[_BUSY] += 1
+
+
+@kernel
+def _rotate(fleet: _Fleet, begin: int, end: int) -> int:
+    """Hand each route of a deadlock to the agent ahead. Return the chain's new size."""
+    waypoint, remaining = fleet.waypoint, fleet.remaining
+    last = fleet.chain[end - 1]
+    handed, moves = waypoint[last], remaining[last]
+    for i in range(begin, end):
+        agent = fleet.chain[i]
+        waypoint[agent], handed = fleet.following[handed], waypoint[agent]
+        remaining[agent], moves = moves - 1, remaining[agent]
+        if i > begin:
+            fleet.depth[agent] = NONE
+    return begin + 1
