@@ -1,0 +1,46 @@
+"""The `tswap` command. Each command imports what is heavy only when it runs."""
+
+from typing import Annotated
+
+import typer
+
+from app.cli.check import check
+from app.cli.exits import exit_statuses
+from app.cli.plan import plan
+
+cli = typer.Typer(
+    name="tswap",
+    no_args_is_help=True,
+    add_completion=False,
+    rich_markup_mode=None,  # Plain help appears at once; Rich takes longer to import than to draw.
+    pretty_exceptions_enable=False,
+    context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
+)
+cli.command()(plan)
+cli.command()(check)
+
+
+def _show_version(asked: bool) -> None:
+    if asked:
+        from importlib.metadata import version
+
+        typer.echo(f"tswap {version('tswap-fleet')}")
+        raise typer.Exit
+
+
+@cli.callback()
+def _options(
+    version: Annotated[
+        bool,
+        typer.Option("--version", callback=_show_version, is_eager=True, help="Show the version."),
+    ] = False,
+) -> None:
+    """Plan for interchangeable robots, and drive toio cubes to their targets.
+
+    Exit status: 0 done, 1 no plan or the run did not finish, 2 bad input.
+    """
+
+
+def main() -> None:
+    with exit_statuses():
+        cli(prog_name="tswap")

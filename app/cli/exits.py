@@ -1,0 +1,50 @@
+"""The one place where errors become a line of text and an exit status."""
+
+import io
+import os
+import sys
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import NoReturn
+
+from app.errors import ServiceError
+from planner.errors import InputError, PlannerError
+
+FAILED = 1
+BAD_INPUT = 2
+INTERRUPTED = 130
+
+
+@contextmanager
+def exit_statuses() -> Iterator[None]:
+    """Show no traceback, unless `TSWAP_DEBUG` is set."""
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(errors="backslashreplace")  # A name may not fit the locale.
+    try:
+        yield
+    except KeyboardInterrupt:
+        sys.exit(INTERRUPTED)
+    except Exception as error:
+        if os.environ.get("TSWAP_DEBUG"):
+            raise
+        _leave(*_explain(error))
+
+
+def _explain(error: Exception) -> tuple[int, str]:
+    if isinstance(error, InputError):
+        return BAD_INPUT, str(error)
+    if isinstance(error, PlannerError | ServiceError):
+        return FAILED, str(error)
+    if isinstance(error, MemoryError):
+        return FAILED, "out of memory; use fewer agents or a smaller map"
+    if isinstance(error, OSError) and error.strerror:
+        return FAILED, ": ".join(map(str, filter(None, (error.filename, error.strerror))))
+    return (
+        FAILED,
+        f"internal error: {error!r}; set TSWAP_DEBUG=1 to see where, and please report it",
+    )
+
+
+def _leave(status: int, message: str) -> NoReturn:
+    print(f"tswap: {message}", file=sys.stderr)
+    sys.exit(status)

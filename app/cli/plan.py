@@ -1,0 +1,124 @@
+"""`tswap plan`."""
+
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from app.cli.limits import limits_from_environment
+from app.cli.output import check_writable, metric_rows, print_table, save
+from planner.options import Assignment, Options, PlanFormat, Routes, Solver
+
+if TYPE_CHECKING:
+    from planner.plan import Plan
+    from planner.solvers import Progress
+
+Agents = Annotated[
+    int | None, typer.Option(metavar="N", help="Take only the first N starts and targets.")
+]
+
+_SUFFIXES: dict[str, PlanFormat] = {".svg": "svg", ".yaml": "yaml", ".yml": "yaml"}
+
+
+def plan(
+    files: Annotated[
+        list[Path],
+        typer.Argument(
+            metavar="MAP SCENARIO | INSTANCE", help="Any format that is known, told by content."
+        ),
+    ],
+    solver: Annotated[
+        Solver, typer.Option(help="flow finds the least makespan; ecbs-ta a low sum of costs.")
+    ] = "tswap",
+    agents: Agents = None,
+    assignment: Annotated[
+        Assignment | None, typer.Option(help="How tswap deals out targets.  [default: bottleneck]")
+    ] = None,
+    routes: Annotated[
+        Routes | None, typer.Option(help="How tswap chooses routes.  [default: spread]")
+    ] = None,
+    suboptimality: Annotated[
+        float | None,
+        typer.Option(
+            metavar="W", help="ecbs-ta stays within W times the least cost.  [default: 1.3]"
+        ),
+    ] = None,
+    time_limit: Annotated[
+        float | None, typer.Option(metavar="SECONDS", help="Time for the solve.  [default: 30]")
+    ] = None,
+    format: Annotated[
+        PlanFormat | None, typer.Option(help="Write the whole plan instead of a table.")
+    ] = None,
+    output: Annotated[
+        Path | None,
+        typer.Option(
+            "--output",
+            "-o",
+            metavar="FILE",
+            help="Save the plan. Without --format: svg or yaml by its suffix, else json.",
+        ),
+    ] = None,
+) -> None:
+    """Plan paths that put an agent on every target."""
+    limits = limits_from_environment()
+    options = Options(
+        solver=solver,
+        assignment=assignment,
+        routes=routes,
+        suboptimality=suboptimality,
+        time_limit=time_limit,
+    )
+    options.seconds(limits)
+    destination = None if output == Path("-") else output
+    if destination:
+        check_writable(destination, files)
+    chosen = format or (_SUFFIXES.get(output.suffix.lower(), "json") if output else None)
+
+    from app.cli.waiting import compiling_announced, wait_for
+
+    status = "reading the instance"
+
+    def report(progress: "Progress") -> None:
+        nonlocal status
+        status = _describe(progress)
+
+    def work() -> tuple["Plan", bytes]:
+        from planner import formats
+
+        with compiling_announced():
+            sources = formats.open_sources(files, limits)
+            instance = formats.read_instance(sources, agents=agents, limits=limits)
+            formats.check_format(instance, chosen or "json")
+
+            from planner.solvers import Progress, solve
+
+            found = solve(instance, **vars(options), limits=limits, progress=report)
+        if not chosen:
+            return found, b""
+        report(Progress("writing the plan"))
+        return found, formats.write_plan(found, chosen, sources=sources, limits=limits)
+
+    found, content = wait_for(work, lambda: status)
+    if destination:
+        save(destination, content)
+        print_table(_summary(found) | {"saved to": destination}, to_stderr=bool(format))
+    elif chosen:
+        typer.echo(content, nl=False)
+    else:
+        print_table(_summary(found))
+
+
+def _describe(progress: "Progress") -> str:
+    figures = {"lower bound": progress.lower_bound, "best makespan": progress.makespan}
+    known = [f"{name} {value}" for name, value in figures.items() if value is not None]
+    return ", ".join([progress.phase, *known])
+
+
+def _summary(found: "Plan") -> dict[str, object]:
+    return {
+        "solver": found.solver,
+        "agents": len(found.instance.starts),
+        **metric_rows(found.summary()),
+        "optimal": "yes" if found.optimal else "not proved",
+        "seconds": f"{found.seconds:.4f}",
+    }
