@@ -7,6 +7,7 @@ import typer
 from app.cli.check import check
 from app.cli.exits import exit_statuses
 from app.cli.plan import plan
+from app.cli.serve import serve
 
 cli = typer.Typer(
     name="tswap",
@@ -16,6 +17,7 @@ cli = typer.Typer(
     pretty_exceptions_enable=False,
     context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
 )
+cli.command()(serve)
 cli.command()(plan)
 cli.command()(check)
 

@@ -1,0 +1,38 @@
+"""The HTTP interface."""
+
+from importlib.metadata import version
+
+from fastapi import FastAPI
+from starlette.types import ASGIApp
+
+from app.api import events, fleet, library, openapi, pages, planning, problems, runs, status
+from app.api.access import Access, Guard
+from app.api.observing import Observer
+from app.service import Service
+
+
+def create_app(service: Service, *, loopback: bool) -> ASGIApp:
+    app = FastAPI(
+        title="tswap-fleet",
+        version=version("tswap-fleet"),
+        summary="Plans for interchangeable robots, and drives toio cubes to their targets.",
+        docs_url=None,  # Both of FastAPI's pages load their scripts from the internet.
+        redoc_url=None,
+        redirect_slashes=False,
+        responses=openapi.problems(401, 403),
+        generate_unique_id_function=lambda route: route.name,
+    )
+    app.state.service = service
+    app.state.access = access = Access(service.settings, loopback=loopback)
+    modules = [
+        planning,
+        library,
+        status,
+        pages,
+        *([fleet, runs, events] if service.control else []),
+    ]
+    for module in modules:
+        app.include_router(module.router)
+    problems.install(app)
+    openapi.complete(app)
+    return Observer(Guard(app, access), service.metrics)

@@ -1,0 +1,52 @@
+"""The routes about the cubes."""
+
+from fastapi import APIRouter, Request, Response
+
+from app import schemas
+from app.api import openapi
+from app.api.bodies import json_response, read_small
+from app.api.context import PREFIX, STRICT_QUERY, TheControl
+from app.documents import FaultRequest
+
+router = APIRouter(prefix=PREFIX, tags=["fleet"])
+
+
+@router.get("/fleet", response_model=schemas.Fleet)
+async def describe_fleet(control: TheControl) -> Response:
+    """Tell where every cube is, and what it holds."""
+    return json_response(control.snapshot())
+
+
+@router.post("/fleet/connect", response_model=schemas.Fleet, responses=openapi.problems(409, 503))
+async def connect(control: TheControl) -> Response:
+    """Bring the cubes up. Starting a run does this too."""
+    await control.fleet.connect()
+    return json_response(control.snapshot())
+
+
+@router.post("/fleet/disconnect", response_model=schemas.Fleet)
+async def disconnect(control: TheControl) -> Response:
+    """Stop any run, and let the cubes go."""
+    await control.fleet.disconnect()
+    return json_response(control.snapshot())
+
+
+@router.post("/fleet/stop", response_model=schemas.Fleet)
+async def emergency_stop(control: TheControl) -> Response:
+    """Stop every cube at once. It works in every state, whatever the query or the body."""
+    await control.emergency_stop("emergency stop")
+    return json_response(control.snapshot())
+
+
+@router.post(
+    "/sim/faults",
+    response_model=schemas.Fleet,
+    dependencies=[STRICT_QUERY],
+    responses=openapi.problems(409, 413, 422),
+    openapi_extra=openapi.json_body(FaultRequest),
+)
+async def inject_fault(request: Request, control: TheControl) -> Response:
+    """Give a simulated cube a fault. A second fault of the same kind replaces the first."""
+    asked = await read_small(request, FaultRequest)
+    control.fleet.inject(asked.cube, asked.fault, asked.seconds)
+    return json_response(control.snapshot())

@@ -1,0 +1,98 @@
+"""Describes what FastAPI cannot see: bodies that a worker parses, and problem documents."""
+
+from typing import Any
+
+from fastapi import FastAPI
+from pydantic import BaseModel
+from pydantic.json_schema import models_json_schema
+
+from app import documents, schemas
+from app.api.access import PUBLIC_PATHS
+from app.api.problems import MEDIA_TYPE
+
+Responses = dict[int | str, dict[str, Any]]
+
+_REFERENCE = "#/components/schemas/{model}"
+_MEANINGS = {
+    401: "The token is missing or wrong.",
+    403: "The Host or the Origin is not this server's.",
+    404: "There is no such run.",
+    409: "The fleet or the run is in the wrong state.",
+    413: "The request is past a limit.",
+    422: "The body or an option is wrong.",
+    429: "The queue is full. Try again after `Retry-After` seconds.",
+    500: "The worker was killed, and is being replaced.",
+    503: "There is no Bluetooth, or the server is shutting down.",
+    504: "Time ran out with no plan at all.",
+    507: "The history's disk is full or failing.",
+}
+WORKER_STATUSES = (413, 422, 429, 500, 503, 504)
+
+_UNSEEN_MODELS: tuple[type[BaseModel], ...] = (
+    schemas.Problem,
+    documents.RunRequest,
+    documents.TargetsRequest,
+    documents.FaultRequest,
+    documents.SignIn,
+)
+
+
+def _reference(model: type[BaseModel]) -> dict[str, str]:
+    return {"$ref": _REFERENCE.format(model=model.__name__)}
+
+
+def problems(*statuses: int) -> Responses:
+    content = {MEDIA_TYPE: {"schema": _reference(schemas.Problem)}}
+    return {status: {"description": _MEANINGS[status], "content": content} for status in statuses}
+
+
+def text_content(*media_types: str) -> Responses:
+    return {200: {"content": {kind: {"schema": {"type": "string"}} for kind in media_types}}}
+
+
+def json_body(model: type[BaseModel]) -> dict[str, Any]:
+    return _body({"application/json": {"schema": _reference(model)}})
+
+
+def instance_body() -> dict[str, Any]:
+    instance = {
+        "schema": {"oneOf": [_reference(schemas.GridInstance), _reference(schemas.GraphInstance)]},
+        "example": {
+            "map": ["..@.", "...."],
+            "starts": [[0, 0], [0, 1]],
+            "targets": [[3, 0], [3, 1]],
+        },
+    }
+    file = {"type": "string", "format": "binary"}
+    form = {
+        "type": "object",
+        "description": "The files `map` and `scenario`, or one file `instance`.",
+        "properties": {"map": file, "scenario": file, "instance": file},
+        "additionalProperties": False,
+    }
+    return _body(
+        {
+            "application/json": instance,
+            "application/yaml": instance,
+            "multipart/form-data": {"schema": form},
+        }
+    )
+
+
+def _body(content: dict[str, Any]) -> dict[str, Any]:
+    return {"requestBody": {"required": True, "content": content}}
+
+
+def complete(app: FastAPI) -> None:
+    """Build the document now, as no request should pay for it, and add the missing parts."""
+    document = app.openapi()
+    _, unseen = models_json_schema(
+        [(model, "validation") for model in _UNSEEN_MODELS], ref_template=_REFERENCE
+    )
+    components = document["components"]
+    components["schemas"] = unseen["$defs"] | components["schemas"]
+    components["securitySchemes"] = {"token": {"type": "http", "scheme": "bearer"}}
+    if app.state.access.token_required:
+        for path in document["paths"].keys() - PUBLIC_PATHS:
+            for operation in document["paths"][path].values():
+                operation["security"] = [{"token": []}]

@@ -1,0 +1,111 @@
+"""The routes that plan. A worker does all but check the options."""
+
+from functools import partial
+from typing import Annotated, Any
+
+from fastapi import APIRouter, Query, Request, Response
+
+from app import schemas
+from app.api import openapi
+from app.api.bodies import chunks_response, run_on_body
+from app.api.context import PREFIX, STRICT_QUERY, TheService
+from app.service import Service
+from app.workers import jobs
+from planner.formats import MEDIA_TYPES
+from planner.options import (
+    DEFAULT_SUBOPTIMALITY,
+    DEFAULT_TIME_LIMIT,
+    MAX_SUBOPTIMALITY,
+    Assignment,
+    Options,
+    PlanFormat,
+    Routes,
+)
+
+router = APIRouter(
+    prefix=PREFIX,
+    tags=["planning"],
+    dependencies=[STRICT_QUERY],
+    responses=openapi.problems(*openapi.WORKER_STATUSES),
+)
+
+Agents = Annotated[int | None, Query(ge=1, description="Use only the first so many agents.")]
+TimeLimit = Annotated[
+    float | None, Query(gt=0, description=f"Seconds to solve; {DEFAULT_TIME_LIMIT:g} by default.")
+]
+Format = Annotated[PlanFormat, Query(description="How the plan is written.")]
+Suboptimality = Annotated[
+    float,
+    Query(ge=1, le=MAX_SUBOPTIMALITY, description="The sum of costs over the least, at most."),
+]
+
+_PLAN_ROUTE: dict[str, Any] = {
+    "response_model": schemas.Plan,
+    "responses": openapi.text_content(*sorted({*MEDIA_TYPES.values()} - {MEDIA_TYPES["json"]})),
+    "openapi_extra": openapi.instance_body(),
+}
+
+
+@router.post("/plan/tswap", **_PLAN_ROUTE)
+async def plan_with_tswap(
+    request: Request,
+    service: TheService,
+    agents: Agents = None,
+    time_limit: TimeLimit = None,
+    format: Format = "json",
+    assignment: Assignment = "bottleneck",
+    routes: Routes = "spread",
+) -> Response:
+    """Plan with TSWAP: the quickest, and near the least makespan."""
+    options = Options(solver="tswap", time_limit=time_limit, assignment=assignment, routes=routes)
+    return await _plan(request, service, options, agents, format)
+
+
+@router.post("/plan/flow", **_PLAN_ROUTE)
+async def plan_with_flow(
+    request: Request,
+    service: TheService,
+    agents: Agents = None,
+    time_limit: TimeLimit = None,
+    format: Format = "json",
+) -> Response:
+    """Find the least makespan. Out of time, return the best plan so far with `optimal: false`."""
+    options = Options(solver="flow", time_limit=time_limit)
+    return await _plan(request, service, options, agents, format)
+
+
+@router.post("/plan/ecbs-ta", **_PLAN_ROUTE)
+async def plan_with_ecbs_ta(
+    request: Request,
+    service: TheService,
+    agents: Agents = None,
+    time_limit: TimeLimit = None,
+    format: Format = "json",
+    suboptimality: Suboptimality = DEFAULT_SUBOPTIMALITY,
+) -> Response:
+    """Find a sum of costs within a factor of the least."""
+    options = Options(solver="ecbs-ta", time_limit=time_limit, suboptimality=suboptimality)
+    return await _plan(request, service, options, agents, format)
+
+
+@router.post(
+    "/instance", response_model=schemas.InstanceDocument, openapi_extra=openapi.instance_body()
+)
+async def read_instance(request: Request, service: TheService, agents: Agents = None) -> Response:
+    """Check an instance in any format, and return it as JSON. A lone map has no agents."""
+    job = partial(jobs.convert, _upload(request, service, agents))
+    answer = await run_on_body(request, service.planners, job)
+    return chunks_response(answer.body, MEDIA_TYPES["json"])
+
+
+async def _plan(
+    request: Request, service: Service, options: Options, agents: int | None, format: PlanFormat
+) -> Response:
+    job = partial(jobs.plan, _upload(request, service, agents), options, format)
+    seconds = options.seconds(service.settings.limits)
+    answer = await run_on_body(request, service.planners, job, seconds)
+    return chunks_response(answer.body, MEDIA_TYPES[format])
+
+
+def _upload(request: Request, service: Service, agents: int | None) -> jobs.Upload:
+    return jobs.Upload(request.headers.get("content-type", ""), agents, service.settings.limits)

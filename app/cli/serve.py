@@ -1,0 +1,99 @@
+"""`tswap serve`."""
+
+import math
+import re
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+
+from app.settings import LogLevel, Settings
+from planner.errors import InputError
+from planner.limits import Limits
+
+
+def _option(name: str, meaning: str, **details: Any) -> Any:
+    variable = f"TSWAP_{name.upper().replace('-', '_')}"
+    return typer.Option(f"--{name}", envvar=variable, help=meaning, **details)
+
+
+def _limit(name: str, meaning: str, least: int = 1, most: int | None = None) -> Any:
+    return _option(name, f"Limit: {meaning}.", min=least, max=most)
+
+
+def serve(
+    port: Annotated[int, _option("port", "0 takes any free port.", min=0, max=65535)] = (
+        Settings.port
+    ),
+    host: Annotated[str, _option("host", "Any address but loopback needs a token.")] = (
+        Settings.host
+    ),
+    data_dir: Annotated[
+        Path | None, _option("data-dir", "Where runs are kept. By default, your data folder.")
+    ] = None,
+    fleet: Annotated[
+        Path | None, _option("fleet", "A fleet file. Without one, cubes are simulated.")
+    ] = None,
+    planning_only: Annotated[
+        bool, _option("planning-only", "Drive no cubes and keep no state.")
+    ] = False,
+    workers: Annotated[
+        int, _option("workers", "How many solves run at once.", min=1, max=256)
+    ] = Settings.workers,
+    log_level: Annotated[
+        LogLevel, _option("log-level", "debug logs every request.", case_sensitive=False)
+    ] = Settings.log_level,
+    token: Annotated[str | None, _option("token", "The token that clients must send.")] = None,
+    allow_host: Annotated[
+        list[str] | None,
+        _option("allow-host", "A name under which clients reach it; repeatable."),
+    ] = None,
+    max_bytes: Annotated[int, _limit("max-bytes", "bytes in a request")] = Limits.max_bytes,
+    max_side: Annotated[int, _limit("max-side", "cells along a map's side")] = Limits.max_side,
+    max_agents: Annotated[int, _limit("max-agents", "agents")] = Limits.max_agents,
+    max_depth: Annotated[int, _limit("max-depth", "nesting depth", most=200)] = Limits.max_depth,
+    max_seconds: Annotated[float, _limit("max-seconds", "seconds a solve")] = Limits.max_seconds,
+    max_plan_cells: Annotated[
+        int, _limit("max-plan-cells", "positions in a plan")
+    ] = Limits.max_plan_cells,
+    max_solver_bytes: Annotated[
+        int, _limit("max-solver-bytes", "a solver's memory")
+    ] = Limits.max_solver_bytes,
+    max_queue: Annotated[
+        int, _limit("max-queue", "requests that wait for a worker", least=0)
+    ] = Settings.max_queue,
+) -> None:
+    """Start the service and its dashboard."""
+    if planning_only and fleet:
+        raise InputError("--fleet: a planning-only server drives no cubes; drop one of the two")
+    if not math.isfinite(max_seconds):
+        raise InputError(f"--max-seconds: {max_seconds} is not a finite number")
+    token = (token or "").strip()
+    if not re.fullmatch(r"[!-~]*", token):
+        raise InputError("--token: use only ASCII letters, digits and punctuation, with no spaces")
+    settings = Settings(
+        host=host,
+        port=port,
+        token=token or None,
+        allowed_hosts=tuple(
+            name.strip() for names in allow_host or () for name in names.split(",")
+        ),
+        data_dir=data_dir and data_dir.expanduser(),
+        fleet=fleet and fleet.expanduser(),
+        planning_only=planning_only,
+        workers=workers,
+        max_queue=max_queue,
+        log_level=log_level,
+        limits=Limits(
+            max_bytes=max_bytes,
+            max_side=max_side,
+            max_agents=max_agents,
+            max_depth=max_depth,
+            max_seconds=max_seconds,
+            max_plan_cells=max_plan_cells,
+            max_solver_bytes=max_solver_bytes,
+        ),
+    )
+    from app import server
+
+    server.serve(settings)

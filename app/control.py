@@ -1,0 +1,99 @@
+"""The one fleet, with everything that listens to it: history, feed, figures and log."""
+
+import logging
+from collections.abc import Iterator
+from contextlib import contextmanager
+from datetime import UTC, datetime
+from typing import TYPE_CHECKING, Any
+
+import orjson
+
+from app.errors import ShuttingDownError
+from app.feed import Feed
+from app.history import History
+from app.metrics import Metrics
+from app.workers.pool import WorkerPool
+from robots.errors import StateError
+from robots.events import Event, Run
+
+if TYPE_CHECKING:  # A server that only plans never loads the driver.
+    from robots import Fleet
+
+log = logging.getLogger(__name__)
+
+
+class Control:
+    """`reader` parses the fleet's requests, so that they never queue behind a long solve."""
+
+    def __init__(
+        self, fleet: "Fleet", history: History, reader: WorkerPool, metrics: Metrics
+    ) -> None:
+        self.fleet, self.history, self.reader = fleet, history, reader
+        self.feed = Feed(lambda: orjson.dumps(self.snapshot()))
+        self._metrics = metrics
+        self._started_at = ""
+        self._logged_state: tuple[str, str] | None = None
+        self._emergency_stops = 0
+        self._closing = False
+        history.on_error_change = self.feed.publish_snapshot
+        fleet.subscribe(self._on_event)
+        metrics.watch("event_readers", "Open event streams.", lambda: self.feed.reader_count)
+        metrics.watch("history_failing", "1 while runs miss the disk.", lambda: bool(history.error))
+
+    def snapshot(self) -> dict[str, Any]:
+        return self.fleet.snapshot().to_json() | {"history_error": self.history.error}
+
+    def describe(self, run: Run) -> dict[str, Any]:
+        """Return the present run as the history keeps it."""
+        return run.to_json() | {"started_at": self._started_at}
+
+    def under_way(self, run_id: str) -> Run | None:
+        run = self.fleet.run
+        return run if run and run.id == run_id and not run.over else None
+
+    async def emergency_stop(self, reason: str) -> None:
+        self._emergency_stops += 1
+        await self.fleet.emergency_stop(reason)
+
+    @contextmanager
+    def unless_stopped(self) -> Iterator[None]:
+        """Wrap the reading of a request to move, so that it cannot outlast an emergency stop."""
+        stops = self._emergency_stops
+        yield
+        if self._closing:
+            raise ShuttingDownError
+        if self._emergency_stops != stops:
+            raise StateError("an emergency stop came while this request was read; send it again")
+
+    async def stop_for_good(self, reason: str) -> None:
+        self._closing = True
+        await self.emergency_stop(reason)
+        self.reader.close()
+
+    def _on_event(self, event: Event) -> None:
+        document = event.to_json()
+        if event.event == "snapshot":
+            document["history_error"] = self.history.error
+        elif event.event == "start":
+            self._started_at = datetime.now(UTC).isoformat(timespec="seconds")
+        elif event.event == "run":
+            document["run"]["started_at"] = self._started_at
+        encoded = orjson.dumps(document)
+        self.feed.publish(encoded)
+        self._metrics.events.labels(event.event).inc()
+        if event.event == "run":
+            self._on_run(document["run"], encoded + b"\n")
+        elif event.run is not None:
+            self.history.record_event(event.run, encoded + b"\n")
+        if event.event == "notice":
+            log.log(logging.getLevelName(document["level"].upper()), "%s", document["message"])
+
+    def _on_run(self, run: dict[str, Any], line: bytes) -> None:
+        run_id, state = run["id"], run["state"]
+        over = state in ("finished", "stopped", "failed")
+        self.history.record_run(run, line, over=over)
+        if self._logged_state != (run_id, state):
+            self._logged_state = run_id, state
+            log.info("Run %s: %s%s", run_id, state, f" ({run['reason']})" if run["reason"] else "")
+            if over:
+                self._metrics.runs.labels(state).inc()

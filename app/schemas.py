@@ -1,0 +1,139 @@
+"""The shapes that the OpenAPI document promises. Tests hold the real answers to them."""
+
+from typing import Annotated, Any, Literal
+
+from pydantic import BaseModel, ConfigDict, Field
+
+from planner.limits import Limits
+from planner.options import Solver
+from robots.options import CubeState, FaultKind, Policy, RunState
+
+Cell = Annotated[
+    list[int], Field(min_length=2, max_length=2, description="`[x, y]`, from 0 at the top left.")
+]
+Node = Cell | str
+Point = Annotated[list[float], Field(min_length=2, max_length=2, description="In mat units.")]
+Rows = Annotated[list[str], Field(description="Rows of `.` for a free cell and `@` for a wall.")]
+
+
+class GraphDocument(BaseModel):
+    model_config = ConfigDict(extra="forbid")
+
+    edges: list[Annotated[list[str], Field(min_length=2, max_length=2)]]
+    positions: dict[str, Point] = Field({}, description="Needed only to draw or to drive.")
+
+
+class GridInstance(BaseModel):
+    model_config = ConfigDict(extra="forbid")
+
+    map: Rows
+    starts: list[Cell]
+    targets: list[Cell]
+
+
+class GraphInstance(BaseModel):
+    model_config = ConfigDict(extra="forbid")
+
+    graph: GraphDocument
+    starts: list[str]
+    targets: list[str]
+
+
+InstanceDocument = GridInstance | GraphInstance
+
+
+class Plan(BaseModel):
+    solver: Solver
+    makespan: int
+    sum_of_costs: int
+    max_moves: int
+    sum_of_moves: int
+    lower_bound: int = Field(description="No plan has a smaller makespan.")
+    optimal: bool = Field(description="True only when the makespan is proved to be the least.")
+    seconds: float = Field(description="The time that solving took.")
+    paths: list[list[Node]] = Field(
+        description="`paths[i][t]` is where the agent from `starts[i]` stands at time `t`."
+    )
+
+
+class Example(BaseModel):
+    name: str
+    instance: InstanceDocument
+
+
+class Demo(Example):
+    description: str
+
+
+class Run(BaseModel):
+    """Times count from the end of gathering, and read so far while the run is under way."""
+
+    id: str
+    policy: Policy
+    demo: str | None
+    state: RunState
+    reason: str | None
+    simulated: bool
+    cubes: int
+    targets: list[Node]
+    elapsed_seconds: float
+    makespan_seconds: float
+    sum_of_costs_seconds: float
+    max_moves: int
+    sum_of_moves: int
+    contacts: int | None = Field(description="How often two bodies touched. Simulation only.")
+    pitch: float
+
+
+class RecordedRun(Run):
+    started_at: str = Field(json_schema_extra={"format": "date-time"})
+
+
+class Cube(BaseModel):
+    id: str
+    state: CubeState
+    x: float | None
+    y: float | None
+    angle: float | None = Field(description="Degrees clockwise from the x axis.")
+    battery: int | None
+    linked: bool
+    held: list[Node] = Field(description="Every cell that its body may touch.")
+    target: Node | None
+    fault: FaultKind | None
+
+
+class Fleet(BaseModel):
+    event: Literal["snapshot"]
+    t: float
+    simulated: bool
+    fixed: bool = Field(description="Whether a fleet file names the cubes.")
+    connected: bool
+    problem: str | None = Field(description="The last failed connection or check.")
+    history_error: str | None = Field(description="Why runs are not reaching the disk.")
+    layout: dict[str, Any] | None = Field(description="The map, and where it lies on the mat.")
+    cubes: list[Cube]
+    run: Run | None = Field(description="The present run, or else the last.")
+
+
+class ServiceInfo(BaseModel):
+    version: str
+    planning_only: bool
+    token_required: bool
+    signed_in: bool
+    limits: Limits
+
+
+class Health(BaseModel):
+    status: Literal["ok"] = "ok"
+
+
+class Problem(BaseModel):
+    """An RFC 9457 problem document."""
+
+    type: str
+    title: str
+    status: int
+    detail: str = Field(description="The place, the cause and the likely remedy.")
+    cell: Node | None = Field(None, description="The cell or node at fault.")
+    map: Rows | None = Field(None, description="From `POST /instance`: the map with that cell.")
+    graph: GraphDocument | None = Field(None, description="Likewise, for a graph.")

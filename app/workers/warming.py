@@ -1,0 +1,46 @@
+"""The jobs that make a new worker ready. Imports wait inside them, until the priority is set."""
+
+import gc
+import os
+import sys
+from importlib import import_module
+
+from app.workers.child import Call
+from app.workers.wire import Kind
+
+_NICENESS = 10
+
+
+def lower_priority(_: Call) -> None:
+    if sys.platform != "win32":  # There the priority is set as the process is made.
+        os.nice(_NICENESS)
+
+
+def import_jobs(_: Call) -> None:
+    from numba.core.registry import cpu_target
+
+    import_module("app.workers.jobs")
+    import_module("app.workers.run_jobs")
+    cpu_target.target_context.refresh()  # Or the first kernel pays, while other workers wait.
+
+
+def load_kernels(call: Call) -> None:
+    from numba.core import event
+
+    from app.workers.jobs import rehearse
+
+    class FirstCompile(event.Listener):  # type: ignore[misc]
+        told = False
+
+        def on_start(self, _: object) -> None:
+            if not self.told:
+                self.told = True
+                call.send(Kind.NOTICE, "First start: compiling the planner takes about a minute")
+
+        def on_end(self, _: object) -> None:
+            pass
+
+    with event.install_listener("numba:compile", FirstCompile()):
+        rehearse()
+    gc.collect()
+    gc.freeze()  # Numba's objects live for ever, and would slow every full collection.
