@@ -8,7 +8,7 @@ from planner.formats.document import Document, read_document
 from planner.formats.files import load, open_plan, open_sources
 from planner.formats.instances import instance_from_json, lists_a_pool, read_instance
 from planner.formats.plans import read_paths
-from planner.formats.text import Source, read_file
+from planner.formats.text import Source, printable, read_file
 from planner.formats.writing import MEDIA_TYPES, check_format, write_plan
 
 __all__ = [
@@ -21,6 +21,7 @@ __all__ = [
     "load",
     "open_plan",
     "open_sources",
+    "printable",
     "read_document",
     "read_file",
     "read_instance",

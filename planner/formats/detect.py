@@ -24,11 +24,13 @@ class Kind(Enum):
 
 
 _SIGNS = {
-    Kind.PLAN: r"[0-9]++\s*:\s*\(|(?:instance|solver|solved|solution)\s*=",
+    Kind.PLAN: r"(?:instance|solver|solved|solution)\s*=",
     Kind.KEI18: r"(?:map_file|agents|random_problem)\s*=",
     Kind.MAP: r'"?(?:(?:height|width)[ \t,;="]++-?[0-9]|type[ \t,;="]++octile|map"?$)',
     Kind.SCENARIO: r'"?version[ \t,;"]*+[0-9][0-9.,]*+"?$',
 }
+_STEP = re.compile(r"[0-9]++\s*:\s*\(")
+_MARKED_UP = re.compile(r"^(?:[-\[{]|[^#]*?(?:: |:$|[\]}]$))")
 _BARE_MAP_ROW = re.compile(r"[.@T]{2,}")
 _JSON_START = re.compile(r'\s*+\{\s*+"')
 _LOOKED_AT = 1000
@@ -39,10 +41,13 @@ def kind_of_lines(text: Text) -> Kind | None:
     if _JSON_START.match(text.content):
         return None
     lines = [line[:_LOOKED_AT] for _, line in islice(text.lines(), MAX_HEADER_LINES)]
+    if lines == ["0:"] or any(map(_STEP.match, lines)):  # With no agents a step has no poses.
+        return Kind.PLAN
+    unmarked = [line for line in lines if not _MARKED_UP.search(line)]
     for kind, sign in _SIGNS.items():
-        if any(map(re.compile(sign, re.IGNORECASE).match, lines)):
+        if any(map(re.compile(sign, re.IGNORECASE).match, unmarked)):
             return kind
-    if any(looks_like_row(line) and not re.search(r"[\[\]{}]|: ", line) for line in lines):
+    if any(map(looks_like_row, unmarked)):
         return Kind.SCENARIO
     if lines and _BARE_MAP_ROW.fullmatch(lines[0]):
         return Kind.MAP

@@ -20,6 +20,7 @@ Step = str | int
 _JSON_START = re.compile(r"\s*+[{\[]")
 _QUOTED_JSON_START = re.compile(r'\s*+[{\[]\s*+["\[{]')
 _LONGEST_LENIENT_JSON = 2**20
+_SHOWN = 60
 _SLASH_COMMENT = re.compile(r"^[ \t]*+//.*", re.MULTILINE)
 # A title has no colon, and does not look like a field that lost its own, such as `pitch 60`.
 _TITLE = re.compile(
@@ -126,7 +127,9 @@ def parse_document(text: Text, bounds: Bounds, shared_key: str | None = None) ->
 
 def show(value: object) -> str:
     """Return a short, printable form of anything that a file may hold."""
-    return "nothing" if value is None else f"{reprlib.repr(value):.60}"
+    if isinstance(value, str):
+        return repr(value if len(value) <= _SHOWN else f"{value[:_SHOWN]}...")
+    return "nothing" if value is None else reprlib.repr(value)[:_SHOWN]
 
 
 def suggest(word: str, known: Sequence[str]) -> str:

@@ -20,11 +20,13 @@ _SIZE = re.compile(r"([0-9]{1,30})(?:[.,]0+)?")
 _MAP_ROW = re.compile(r"[.@TGSOW]+", re.I)
 _VERSION = re.compile(r'"?version[ \t,;:="]*+([0-9][0-9.,]*+)"?', re.I)
 
-_GAP = r"[ \t,;\"]++"
+_GAPS = (r'[ "]*+[\t,;][ \t,;"]*+', r'[ \t,;"]++')  # Bare spaces separate only if they must.
 _WHOLE = r"-?[0-9]{1,9}+(?:\.0++)?+"
-_LENGTH = r"(?:[-+]?[0-9]*+[.,]?[0-9]++\.?(?:[eE][-+]?[0-9]++)?|(?i:inf|nan))"
+_LENGTH = r"(?:[-+]?(?:[0-9]++(?:[.,][0-9]*+)?|\.[0-9]++)(?:[eE][-+]?[0-9]++)?|(?i:inf|nan))"
 # A map's name may hold any separator, so a row is known by the seven numbers that end it.
-_ROW = re.compile(rf'.{{1,400}}?{_GAP}((?:{_WHOLE}{_GAP}){{6}}){_LENGTH}"?(?:\s++#.*)?')
+_ROWS = [
+    re.compile(rf'.{{1,400}}?{gap}((?:{_WHOLE}{gap}){{6}}){_LENGTH}"?(?:\s++#.*)?') for gap in _GAPS
+]
 _CLEAN_ROW = re.compile(r"[0-9]++\t[^\t]++\t((?:[0-9]{1,9}+\t){6})[0-9.]++")
 _LONGEST_ROW = 1000
 _LONE_NUMBER = re.compile(r'(?<![^ \t,;"])-?[0-9.]++(?![^ \t,;"])')
@@ -95,8 +97,8 @@ def read_scenario(text: Text, grid: Grid, map_name: str, wanted: Wanted) -> List
         if not row:
             raise text.error(
                 number,
-                f"{show(line)} is not a scenario row; it needs nine fields: bucket, map, width, "
-                "height, start x, start y, goal x, goal y (whole numbers) and length",
+                f"{show(line.expandtabs(1))} is not a scenario row; it needs nine fields: bucket, "
+                "map, width, height, start x, start y, goal x, goal y (whole numbers) and length",
             )
         numbers.append(number)
         rows.append(row[1])
@@ -130,7 +132,9 @@ def looks_like_row(line: str) -> bool:
 
 
 def _untidy_row(line: str) -> re.Match[str] | None:
-    return _ROW.fullmatch(line) if len(line) <= _LONGEST_ROW else None
+    if len(line) > _LONGEST_ROW:
+        return None
+    return _ROWS[0].fullmatch(line) or _ROWS[1].fullmatch(line)
 
 
 def _after_header(text: Text) -> Iterator[tuple[int, str]]:

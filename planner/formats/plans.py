@@ -3,6 +3,7 @@
 import re
 from collections.abc import Mapping
 from contextlib import suppress
+from difflib import get_close_matches
 from typing import Any
 
 from planner.errors import InputError
@@ -16,7 +17,6 @@ from planner.limits import DEFAULT_LIMITS, Limits
 from planner.validation import CLAIMS, Paths
 
 _FORMATS = "JSON with paths, step lines, a Kei18/tswap result or a libMultiRobotPlanning schedule"
-_OTHER_FIELDS = ("solver", "optimal", "seconds")
 _STATISTICS = {"cost": "sum_of_costs", "makespan": "makespan"}
 _MARKUP = re.compile(r"\s*+<")
 
@@ -41,7 +41,13 @@ def read_paths(source: Source, limits: Limits = DEFAULT_LIMITS) -> Paths:
 
 
 def _read_native(document: Document) -> Paths:
-    fields = document.fields(document.data, required=("paths",), optional=(*CLAIMS, *_OTHER_FIELDS))
+    # Other solvers may add fields of their own, but a misspelt claim must not go unchecked.
+    ours = {
+        key: value
+        for key, value in document.data.items()
+        if get_close_matches(key[:60].strip().lower(), ("paths", *CLAIMS), cutoff=0.85)
+    }
+    fields = document.fields(ours, required=("paths",), optional=CLAIMS)
     claims = {name: _claim(document, fields[name], name) for name in CLAIMS if name in fields}
     paths = document.entries(fields["paths"], "paths", like="[[[0, 0], [1, 0]], [[0, 1]]]")
     for agent, path in enumerate(paths):

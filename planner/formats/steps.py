@@ -17,9 +17,9 @@ from planner.validation import Paths
 
 _SOLVERS = {"tswap": "TSWAP", "flow": "FlowNetwork", "ecbs-ta": "ECBS-TA"}
 _ROUND_BRACKETS = bytes.maketrans(b"[]", b"()")
-_STEP = re.compile(r"[0-9]++\s*+:\s*+(\(.*)")
+_STEP = re.compile(r"[0-9]++\s*+:\s*+(\(.*|)")
 _HEADING = re.compile(r"[XY]_(?:PLUS|MINUS)", re.IGNORECASE)
-_POSES = re.compile(r"(?:\( *+-?[0-9]{1,9}+[ ,;]++-?[0-9]{1,9}+[ ,;]*+\)[ \t,;]*+)++")
+_POSES = re.compile(r"(?:\( *+-?[0-9]{1,9}+[ \t,;]++-?[0-9]{1,9}+[ \t,;]*+\)[ \t,;]*+)++")
 _ONLY_NUMBERS = str.maketrans("(),;", "    ")
 _CLAIM = re.compile(r"(soc|makespan|solved)\s*=\s*(.*)", re.IGNORECASE)
 _METRICS = {"soc": "sum_of_costs", "makespan": "makespan"}
@@ -60,7 +60,7 @@ def read_steps(text: Text, limits: Limits) -> Paths:
                 cause = f"this step has {len(steps[-1])} agents, the first has {len(steps[0])}"
                 raise text.error(number, f"{cause}; list every agent on every line")
             limits.check_plan(len(steps) * len(steps[0]), text.place(number))
-        elif in_solution and not re.fullmatch(r"[0-9]+:", line):
+        elif in_solution:
             raise text.error(number, f"{show(line)} is not a step such as '0:(0,0),(0,1),'")
         elif claim := _CLAIM.fullmatch(line):
             if not re.fullmatch(r"-?[0-9]{1,18}", claim[2]):

@@ -19,7 +19,7 @@ _TAGS = {None, "!", _TEXT_TAG} | {
     for name in ("int", "float", "bool", "null", "seq", "map", "python/tuple")
 }
 _CHARACTERS_PER_VALUE = 64
-_ODD_SPACE = re.compile("(?:^|(?<=[:,-]))[ \u00a0\u3000]++|[\u00a0\u3000]++$", re.MULTILINE)
+_NO_BREAK_SPACE = re.compile(r"(?<![^\s:,-])\u00a0|\u00a0(?!\S)")
 _BLANK_END = re.compile(r"(?<![ \t])[ \t]++$", re.MULTILINE)
 _TAB_INDENT = re.compile(r"^\t+", re.MULTILINE)
 _SPACE_INDENT = re.compile(r"^ ++[^#\n]", re.MULTILINE)
@@ -51,7 +51,7 @@ class YamlTree:
         self._text, self._bounds, self._shared_key = text, bounds, shared_key
         self._stack = [_Open([], None, 1, 0)]
         self._anchors: dict[str, tuple[Any, int, int]] = {}
-        self._lines: dict[int, dict[str | int, int]] = {}
+        self._lines: dict[int, tuple[int, dict[str | int, int]]] = {}
         self._values = self._shared_values = 0
         self._read(_tidy(text.content))
         root = self._stack[0]
@@ -63,7 +63,8 @@ class YamlTree:
         data: Any = self.data
         line = self._first_line
         for step in path:
-            line, data = self._lines.get(id(data), {}).get(step, line), data[step]
+            first_line, lines = self._lines.get(id(data), (line, {}))
+            line, data = lines.get(step, first_line), data[step]
         return line
 
     def _read(self, content: str) -> None:
@@ -120,14 +121,14 @@ class YamlTree:
         self._count(1, line)
 
     def _close(self, _event: Any, _line: int) -> None:
-        done = self._stack.pop()
+        done, parent = self._stack.pop(), self._stack[-1]
         if type(done.data) is dict and "<<" in done.data:
             self._merge(done)
-        if done.lines:
-            self._lines[id(done.data)] = done.lines
+        if done.lines or parent.key is not None:  # Else it is all on the line that its list notes.
+            self._lines[id(done.data)] = done.line, done.lines
         if done.anchor:
             self._anchors[done.anchor] = done.data, self._values - done.values_before, done.depth
-        self._stack[-1].depth = max(self._stack[-1].depth, done.depth + 1)
+        parent.depth = max(parent.depth, done.depth + 1)
         self._add(done.data, done.line)
 
     def _merge(self, mapping: _Open) -> None:
@@ -181,6 +182,8 @@ class YamlTree:
     def _syntax_error(self, error: yaml.MarkedYAMLError, content: str) -> InputError:
         mark, begun = error.problem_mark, error.context_mark
         line = mark.line + 1 if mark else 1
+        if "nesting depth" in str(error.problem):  # The scanner reads ahead, to a limit of its own.
+            return self._bounds.too_deep(self._text.place(line))
         cause = f"not valid YAML: {error.problem}"
         if begun and begun.line + 1 != line:
             cause += f" {error.context} from line {begun.line + 1}"
@@ -191,8 +194,8 @@ class YamlTree:
 
 def _tidy(content: str) -> str:
     """Mend white space that YAML refuses, where it can mean only one thing."""
-    if not content.isascii():
-        content = _ODD_SPACE.sub(lambda spaces: " " * len(spaces[0]), content)
+    if "\u00a0" in content:
+        content = _NO_BREAK_SPACE.sub(" ", content)
     if "\t" in content:
         content = _BLANK_END.sub("", content)
         if not _SPACE_INDENT.search(content):
