@@ -3,14 +3,14 @@
 import json
 from dataclasses import asdict
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Literal
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
 from app.cli.exits import FAILED
 from app.cli.limits import limits_from_environment
+from app.cli.options import Agents, JsonFormat
 from app.cli.output import metric_rows, print_table
-from app.cli.plan import Agents
 from planner.errors import InputError
 
 if TYPE_CHECKING:
@@ -26,9 +26,7 @@ def check(
         ),
     ],
     agents: Agents = None,
-    format: Annotated[
-        Literal["json"] | None, typer.Option(help="Print the verdict for programs.")
-    ] = None,
+    format: JsonFormat = None,
 ) -> None:
     """Judge a plan, and measure it. The exit status is 1 if it is not valid.
 

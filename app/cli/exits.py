@@ -9,6 +9,7 @@ from typing import NoReturn
 
 from app.errors import ServiceError
 from planner.errors import InputError, PlannerError
+from robots.errors import FleetError
 
 FAILED = 1
 BAD_INPUT = 2
@@ -33,7 +34,7 @@ def exit_statuses() -> Iterator[None]:
 def _explain(error: Exception) -> tuple[int, str]:
     if isinstance(error, InputError):
         return BAD_INPUT, str(error)
-    if isinstance(error, PlannerError | ServiceError):
+    if isinstance(error, PlannerError | FleetError | ServiceError):
         return FAILED, str(error)
     if isinstance(error, MemoryError):
         return FAILED, "out of memory; use fewer agents or a smaller map"

@@ -6,16 +6,13 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from app.cli.limits import limits_from_environment
+from app.cli.options import Agents
 from app.cli.output import check_writable, metric_rows, print_table, save
 from planner.options import Assignment, Options, PlanFormat, Routes, Solver
 
 if TYPE_CHECKING:
     from planner.plan import Plan
     from planner.solvers import Progress
-
-Agents = Annotated[
-    int | None, typer.Option(metavar="N", help="Take only the first N starts and targets.")
-]
 
 _SUFFIXES: dict[str, PlanFormat] = {".svg": "svg", ".yaml": "yaml", ".yml": "yaml"}
 

@@ -1,0 +1,11 @@
+"""Options that several commands share."""
+
+from typing import Annotated, Literal
+
+import typer
+
+Agents = Annotated[
+    int | None, typer.Option(metavar="N", help="Take only the first N starts and targets.")
+]
+JsonFormat = Annotated[Literal["json"] | None, typer.Option(help="Print JSON instead of a table.")]
+Seed = Annotated[int, typer.Option(metavar="N", min=0, help="Seed of the simulation.")]
