@@ -1,0 +1,67 @@
+# Each target sets up what it needs in .venv. See docs/install.md.
+
+PYTHON ?= python3 python3.12 python3.11
+VENV ?= .venv
+PINS ?= --constraint constraints.txt
+BIOME := @biomejs/biome@2.6.11
+
+BIN = "$(VENV)/bin"
+INSTALL = $(BIN)/python -m pip install --quiet --disable-pip-version-check
+IS_SUPPORTED := import sys; sys.exit(sys.version_info[:2] not in ((3, 11), (3, 12)))
+
+.PHONY: run install test lint try-wheel constraints clean
+.NOTPARALLEL:
+
+run: install
+	$(BIN)/tswap serve $(ARGS)
+
+install: $(VENV)/.runtime
+
+# Kernels are compiled first, so that parallel tests and their servers do not each compile them.
+test: $(VENV)/.dev
+	$(BIN)/python -c "import tests.conftest, planner.solvers; planner.solvers.warm_up()"
+	$(BIN)/python -m pytest -n 2 $(ARGS)
+
+lint: $(VENV)/.dev
+	$(BIN)/ruff check
+	$(BIN)/ruff format --check
+	$(BIN)/mypy
+	$(BIN)/lint-imports
+	npx --yes $(BIOME) ci --error-on-warnings
+
+try-wheel: $(VENV)/.dev
+	rm -rf dist
+	$(BIN)/python -m build
+	INSTALL_FROM="$$(ls dist/*.whl)" $(BIN)/python -m pytest tests/packaging/try_install.py
+
+constraints:
+	rm -rf build/pins
+	$(MAKE) VENV=build/pins PINS= build/pins/.dev
+	echo "# The versions that are tested together. \`make constraints\` renews them." > constraints.txt
+	build/pins/bin/python -m pip freeze --exclude-editable >> constraints.txt
+
+clean:
+	rm -rf .venv build dist .*_cache
+
+$(VENV)/.runtime: pyproject.toml constraints.txt | $(VENV)/.created
+	@echo "Installing tswap-fleet into $(VENV); the first time takes about a minute."
+	$(INSTALL) $(PINS) --editable .
+	@touch $@
+
+$(VENV)/.dev: pyproject.toml constraints.txt | $(VENV)/.created
+	@echo "Installing tswap-fleet and its development tools into $(VENV)."
+	$(INSTALL) $(PINS) --editable ".[dev]"
+	@touch $@ $(VENV)/.runtime
+
+$(VENV)/.created:
+	@for python in $(PYTHON); do \
+		"$$python" -c "$(IS_SUPPORTED)" 2>/dev/null || continue; \
+		"$$python" -m venv "$(VENV)" && touch $@ && exit 0; \
+		echo "$$python cannot create an environment." >&2; \
+		echo "On Debian or Ubuntu, run: sudo apt install python3-venv" >&2; \
+		exit 1; \
+	done; \
+	echo "tswap-fleet needs Python 3.11 or 3.12, and none of these is one: $(PYTHON)." >&2; \
+	echo "Install Python 3.12 (from python.org, your package manager, pyenv or uv)." >&2; \
+	echo "If it is not on the PATH, name it: make $(MAKECMDGOALS) PYTHON=/path/to/python3.12" >&2; \
+	exit 1
