@@ -41,7 +41,7 @@ class Control:
         metrics.watch("history_failing", "1 while runs miss the disk.", lambda: bool(history.error))
 
     def snapshot(self) -> dict[str, Any]:
-        return self.fleet.snapshot().to_json() | {"history_error": self.history.error}
+        return self._document(self.fleet.snapshot())
 
     def describe(self, run: Run) -> dict[str, Any]:
         """Return the present run as the history keeps it."""
@@ -70,14 +70,19 @@ class Control:
         await self.emergency_stop(reason)
         self.reader.close()
 
-    def _on_event(self, event: Event) -> None:
+    def _document(self, event: Event) -> dict[str, Any]:
+        """Add what the fleet does not know: the date, and the state of the disk."""
         document = event.to_json()
+        if document.get("run"):
+            document["run"]["started_at"] = self._started_at
         if event.event == "snapshot":
             document["history_error"] = self.history.error
-        elif event.event == "start":
+        return document
+
+    def _on_event(self, event: Event) -> None:
+        if event.event == "start":
             self._started_at = datetime.now(UTC).isoformat(timespec="seconds")
-        elif event.event == "run":
-            document["run"]["started_at"] = self._started_at
+        document = self._document(event)
         encoded = orjson.dumps(document)
         self.feed.publish(encoded)
         self._metrics.events.labels(event.event).inc()

@@ -83,9 +83,6 @@ class Run(BaseModel):
     sum_of_moves: int
     contacts: int | None = Field(description="How often two bodies touched. Simulation only.")
     pitch: float
-
-
-class RecordedRun(Run):
     started_at: str = Field(json_schema_extra={"format": "date-time"})
 
 

@@ -55,14 +55,14 @@ async def _serve(
     _handle_signals(on_signal)
     try:
         async with open_service(settings, make_fleet) as service:
-            server = _Uvicorn(create_app(service, loopback=listening.is_loopback(listener)))
+            server = _Uvicorn(await create_app(service, loopback=listening.is_loopback(listener)))
             _favour_the_loop()
             listening.listen(listener)
             starting = None
             serving = asyncio.create_task(server.serve([listener]))
             print(greeting, flush=True)
-            await asyncio.wait([serving, signalled], return_when=asyncio.FIRST_COMPLETED)
-            reason = signalled.result() if signalled.done() else "the web server failed"
+            serving.add_done_callback(lambda _: on_signal("the web server failed"))
+            reason = await signalled
             await service.stop_work(reason)
             log.info("Shutting down (%s)", reason)
             server.finish()

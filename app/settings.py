@@ -1,13 +1,19 @@
 """How a server is set up. This module imports nothing heavy, so `--help` can read it."""
 
+import math
 import os
+import re
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Literal
 
+from planner.errors import InputError
 from planner.limits import DEFAULT_LIMITS, Limits
 
 LogLevel = Literal["debug", "info", "warning", "error"]
+
+AUTHORITY = re.compile(r"(?P<name>\[[0-9a-f:.]+\]|[a-z0-9._-]+)(?::(?P<port>[0-9]{1,5}))?")
+"""A host in lower case, perhaps with a port."""
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -24,3 +30,17 @@ class Settings:
     max_queue: int = 32
     limits: Limits = DEFAULT_LIMITS
     log_level: LogLevel = "info"
+
+    def __post_init__(self) -> None:
+        if self.planning_only and self.fleet:
+            raise InputError("--fleet: a planning-only server drives no cubes; drop one of the two")
+        if self.token and not re.fullmatch(r"[!-~]+", self.token):
+            raise InputError("--token: use ASCII letters, digits and punctuation, with no spaces")
+        if not math.isfinite(self.limits.max_seconds):
+            raise InputError(f"--max-seconds: {self.limits.max_seconds} is not a finite number")
+        for host in self.allowed_hosts:
+            if not AUTHORITY.fullmatch(host.lower()):
+                raise InputError(
+                    f"--allow-host: {host!r} is not a host; write it like lab.example.org or "
+                    "lab.example.org:8443"
+                )

@@ -1,17 +1,19 @@
 """The HTTP interface."""
 
+import asyncio
 from importlib.metadata import version
 
 from fastapi import FastAPI
-from starlette.types import ASGIApp
+from starlette.types import ASGIApp, Message
 
 from app.api import events, fleet, library, openapi, pages, planning, problems, runs, status
 from app.api.access import Access, Guard
+from app.api.context import PREFIX
 from app.api.observing import Observer
 from app.service import Service
 
 
-def create_app(service: Service, *, loopback: bool) -> ASGIApp:
+async def create_app(service: Service, *, loopback: bool) -> ASGIApp:
     app = FastAPI(
         title="tswap-fleet",
         version=version("tswap-fleet"),
@@ -35,4 +37,16 @@ def create_app(service: Service, *, loopback: bool) -> ASGIApp:
         app.include_router(module.router)
     problems.install(app)
     openapi.complete(app)
+    for path in ("/", f"{PREFIX}/examples", "/nowhere"):
+        await _rehearse(app, path)
     return Observer(Guard(app, access), service.metrics)
+
+
+async def _rehearse(app: ASGIApp, path: str) -> None:
+    """FastAPI leaves imports and caches to its first requests, which would stall moving cubes."""
+
+    async def ignore(_: Message) -> None:
+        pass
+
+    scope = {"type": "http", "method": "GET", "path": path, "query_string": b"", "headers": []}
+    await app(scope, asyncio.Queue[Message]().get, ignore)

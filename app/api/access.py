@@ -2,17 +2,15 @@
 
 import hmac
 import ipaddress
-import re
 
 from fastapi import Request, Response
 from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
 from app.api.context import PREFIX
 from app.api.problems import problem
-from app.settings import Settings
+from app.settings import AUTHORITY, Settings
 
 PUBLIC_PATHS = {"/", "/healthz", "/openapi.json", f"{PREFIX}/service", f"{PREFIX}/session"}
-_AUTHORITY = re.compile(r"(?P<name>\[[0-9a-f:.]+\]|[^\s:/@\[\]]+)(?::(?P<port>[0-9]{1,5}))?")
 _SECURITY_HEADERS = [
     (
         b"content-security-policy",
@@ -30,8 +28,9 @@ _SECURITY_HEADERS = [
 class Access:
     def __init__(self, settings: Settings, *, loopback: bool) -> None:
         self._token = settings.token
-        self._proxies = {_name(host) for host in settings.allowed_hosts} - {""}
-        self._names = self._proxies | {"localhost", settings.host.lower()}
+        self._proxies = {host.lower() for host in settings.allowed_hosts}
+        self._names = {*map(_name, self._proxies), "localhost", settings.host.lower()}
+        self._loopback = loopback
         # Off loopback the server has names that it cannot know. A site that points its own name
         # at it gains nothing, for that site has neither the token nor the cookie.
         self._any_name = not loopback and not self._proxies
@@ -51,7 +50,7 @@ class Access:
             )
         for origin in request.headers.getlist("origin"):
             authority = origin.lower().partition("://")[2]
-            if authority != host.lower() and _name(authority) not in self._proxies:
+            if authority != host.lower() and authority not in self._proxies:
                 return problem(
                     403,
                     f"Origin: {origin[:100]!r} is another site, and only this server's own "
@@ -77,7 +76,7 @@ class Access:
 
     def cookie(self, request: Request) -> tuple[str, str]:
         """Return the sign-in cookie's name and value. Replicas that share a token agree on it."""
-        authority = _AUTHORITY.fullmatch(request.headers.get("host", "").lower())
+        authority = AUTHORITY.fullmatch(request.headers.get("host", "").lower())
         port = (authority and authority["port"]) or ""  # Browsers share cookies between ports.
         return f"tswap{port}", hmac.digest((self._token or "").encode(), b"session", "sha256").hex()
 
@@ -88,7 +87,7 @@ class Access:
             address = ipaddress.ip_address(name.strip("[]"))
         except ValueError:
             return False
-        return address.is_loopback
+        return address.is_loopback or not self._loopback
 
 
 class Guard:
@@ -108,7 +107,7 @@ class Guard:
 
 
 def _name(authority: str) -> str:
-    found = _AUTHORITY.fullmatch(authority.lower())
+    found = AUTHORITY.fullmatch(authority.lower())
     return found["name"] if found else ""
 
 

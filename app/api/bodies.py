@@ -16,6 +16,7 @@ from app.workers.pool import WorkerPool
 from app.workers.process import Answer
 from app.workers.wire import Chunks
 from planner.errors import InputError, LimitError
+from planner.options import DEFAULT_TIME_LIMIT
 
 Model = TypeVar("Model", bound=BaseModel)
 
@@ -25,7 +26,9 @@ _READING_SECONDS = 5.0
 _READING_SECONDS_A_MEBIBYTE = 4.0
 
 
-async def run_on_body(request: Request, pool: WorkerPool, job: Job, seconds: float = 0) -> Answer:
+async def run_on_body(
+    request: Request, pool: WorkerPool, job: Job, seconds: float = DEFAULT_TIME_LIMIT
+) -> Answer:
     """Give the body to a job, which has `seconds` beyond reading it. A hang-up cancels it."""
     limit = request.app.state.service.settings.limits.max_bytes
     with pool.place():

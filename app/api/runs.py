@@ -23,7 +23,7 @@ router = APIRouter(prefix=f"{PREFIX}/runs", tags=["runs"])
 _TRACE_TYPE = "application/x-ndjson"
 _ONE_RUN = openapi.problems(404, 422, 507)
 _STEERING: dict[str, Any] = {
-    "response_model": schemas.RecordedRun,
+    "response_model": schemas.Run,
     "responses": _ONE_RUN | openapi.problems(409),
 }
 
@@ -31,7 +31,7 @@ _STEERING: dict[str, Any] = {
 @router.post(
     "",
     status_code=201,
-    response_model=schemas.RecordedRun,
+    response_model=schemas.Run,
     dependencies=[STRICT_QUERY],
     responses=openapi.problems(409, *openapi.WORKER_STATUSES),
     openapi_extra=openapi.json_body(RunRequest),
@@ -55,7 +55,7 @@ async def start_run(request: Request, service: TheService, control: TheControl) 
 
 @router.get(
     "",
-    response_model=list[schemas.RecordedRun],
+    response_model=list[schemas.Run],
     dependencies=[STRICT_QUERY],
     responses=openapi.problems(422, 507),
 )
@@ -69,7 +69,7 @@ async def list_runs(
     return json_response([orjson.Fragment(run) for run in runs])
 
 
-@router.get("/{id}", response_model=schemas.RecordedRun, responses=_ONE_RUN)
+@router.get("/{id}", response_model=schemas.Run, responses=_ONE_RUN)
 async def describe_run(id: str, control: TheControl) -> Response:
     """Tell a run's state and metrics."""
     if run := control.under_way(id):
@@ -122,7 +122,7 @@ async def stop_run(id: str, control: TheControl) -> Response:
 
 @router.put(
     "/{id}/targets",
-    response_model=schemas.RecordedRun,
+    response_model=schemas.Run,
     dependencies=[STRICT_QUERY],
     responses=_STEERING["responses"] | openapi.problems(*openapi.WORKER_STATUSES),
     openapi_extra=openapi.json_body(TargetsRequest),

@@ -1,14 +1,11 @@
 """`tswap serve`."""
 
-import math
-import re
 from pathlib import Path
 from typing import Annotated, Any
 
 import typer
 
 from app.settings import LogLevel, Settings
-from planner.errors import InputError
 from planner.limits import Limits
 
 
@@ -17,7 +14,7 @@ def _option(name: str, meaning: str, **details: Any) -> Any:
     return typer.Option(f"--{name}", envvar=variable, help=meaning, **details)
 
 
-def _limit(name: str, meaning: str, least: int = 1, most: int | None = None) -> Any:
+def _limit(name: str, meaning: str, least: float = 1, most: int | None = None) -> Any:
     return _option(name, f"Limit: {meaning}.", min=least, max=most)
 
 
@@ -52,7 +49,9 @@ def serve(
     max_side: Annotated[int, _limit("max-side", "cells along a map's side")] = Limits.max_side,
     max_agents: Annotated[int, _limit("max-agents", "agents")] = Limits.max_agents,
     max_depth: Annotated[int, _limit("max-depth", "nesting depth", most=200)] = Limits.max_depth,
-    max_seconds: Annotated[float, _limit("max-seconds", "seconds a solve")] = Limits.max_seconds,
+    max_seconds: Annotated[
+        float, _limit("max-seconds", "seconds a solve", least=0.001)
+    ] = Limits.max_seconds,
     max_plan_cells: Annotated[
         int, _limit("max-plan-cells", "positions in a plan")
     ] = Limits.max_plan_cells,
@@ -64,20 +63,11 @@ def serve(
     ] = Settings.max_queue,
 ) -> None:
     """Start the service and its dashboard."""
-    if planning_only and fleet:
-        raise InputError("--fleet: a planning-only server drives no cubes; drop one of the two")
-    if not math.isfinite(max_seconds):
-        raise InputError(f"--max-seconds: {max_seconds} is not a finite number")
-    token = (token or "").strip()
-    if not re.fullmatch(r"[!-~]*", token):
-        raise InputError("--token: use only ASCII letters, digits and punctuation, with no spaces")
     settings = Settings(
         host=host,
         port=port,
-        token=token or None,
-        allowed_hosts=tuple(
-            name.strip() for names in allow_host or () for name in names.split(",")
-        ),
+        token=(token or "").strip() or None,
+        allowed_hosts=tuple(" ".join(allow_host or ()).replace(",", " ").split()),
         data_dir=data_dir and data_dir.expanduser(),
         fleet=fleet and fleet.expanduser(),
         planning_only=planning_only,

@@ -3,6 +3,7 @@
 import logging
 import sqlite3
 from collections import defaultdict, deque
+from collections.abc import Mapping
 from itertools import count
 from typing import NamedTuple
 
@@ -110,6 +111,6 @@ class Journal:
             self._parts.append(TracePart(row.id, last.part + 1, line))
 
 
-def _line_beside(line: bytes, event: dict[str, object]) -> bytes:
+def _line_beside(line: bytes, event: Mapping[str, object]) -> bytes:
     """Return a trace line for `event`, at the time of `line`."""
     return orjson.dumps({**event, "t": orjson.loads(line)["t"]}) + b"\n"

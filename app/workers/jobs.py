@@ -18,7 +18,7 @@ from planner.formats.text import decode
 from planner.limits import Limits
 from planner.options import Options, PlanFormat
 
-_OVERRUN_SECONDS = 3.0
+_OVERRUN_SECONDS = 10.0
 _WRITING_SECONDS = 120.0
 
 

@@ -35,7 +35,7 @@ def load_kernels(call: Call) -> None:
         def on_start(self, _: object) -> None:
             if not self.told:
                 self.told = True
-                call.send(Kind.NOTICE, "First start: compiling the planner takes about a minute")
+                call.send(Kind.NOTICE, "First start: compiling the planner can take a minute")
 
         def on_end(self, _: object) -> None:
             pass
