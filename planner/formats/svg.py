@@ -88,7 +88,7 @@ def _draw_graph(graph: NamedGraph, points: Points) -> Iterator[str]:
         for name, point in zip(graph.names, at, strict=True):
             # Browsers round tiny fonts up, so the text is written large and scaled down.
             yield (
-                f'<text transform="translate({point}) scale(.01)" x="8" y="58" font-size="18" '
+                f'<text transform="translate({point}) scale(.01)" x="14" y="26" font-size="16" '
                 f'font-family="sans-serif" fill="{_INK}">{escape(printable(name))}</text>'
             )
 

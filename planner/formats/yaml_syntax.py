@@ -71,6 +71,9 @@ class YamlTree:
         if control := _CONTROL.search(content):
             line = content.count("\n", 0, control.start()) + 1
             raise self._text.error(line, f"remove the control character {control[0]!r}")
+        # Parsing is slow, so a file that is plainly too large is refused by its punctuation.
+        if sum(map(content.count, ("- ", ": ", ",", "["))) > self._bounds.values:
+            raise self._bounds.too_many(self._text.name)
         handlers = {
             yaml.ScalarEvent: self._scalar,
             yaml.AliasEvent: self._alias,

@@ -16,6 +16,7 @@ from tests.planner.formats.samples import (
     MAP,
     MULTI_ROBOT,
     SCENARIO,
+    YAML,
     read,
     refusal,
     source,
@@ -60,8 +61,11 @@ def test_a_small_file_cannot_ask_for_much(files, cause):
     assert peak_bytes_to_refuse(files, cause) < 4e6
 
 
-def test_millions_of_starts_are_refused_unparsed():
-    text = JSON.replace("[0, 1],", "[0,1]," * 2_000_000)
+@pytest.mark.parametrize(
+    ("clean", "start"), [(JSON, "[0, 1],"), (YAML, "  - [0, 1]\n")], ids=["json", "yaml"]
+)
+def test_a_million_starts_are_refused_unparsed(clean, start):
+    text = clean.replace(start, start * 1_100_000)
     assert peak_bytes_to_refuse([text], "max_agents") < 10 * len(text)
 
 
