@@ -1,5 +1,7 @@
 """The `tswap` command. Each command imports what is heavy only when it runs."""
 
+import atexit
+import gc
 from typing import Annotated
 
 import typer
@@ -44,5 +46,6 @@ def _options(
 
 
 def main() -> None:
+    atexit.register(gc.freeze)  # Collecting Numba's objects at exit takes a quarter of a second.
     with exit_statuses():
         cli(prog_name="tswap")
