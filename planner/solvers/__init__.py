@@ -10,10 +10,11 @@ from planner.budget import Budget, Progress
 from planner.graph import Grid
 from planner.instance import Instance
 from planner.limits import DEFAULT_LIMITS, Limits
-from planner.options import Assignment, Options, Routes, Solver
+from planner.options import DEFAULT_SUBOPTIMALITY, Assignment, Options, Routes, Solver
 from planner.plan import Plan
+from planner.solvers.ecbs_ta import plan_ecbs_ta
 from planner.solvers.flow import optimise
-from planner.solvers.tswap import tswap
+from planner.solvers.tswap import plan_tswap
 
 __all__ = ["Progress", "solve", "warm_up"]
 
@@ -58,17 +59,23 @@ def warm_up(*solvers: Solver) -> None:
 
 @cache
 def _rehearse(solver: Solver, assignment: Assignment) -> None:
-    """Solve an instance that reaches every kernel, so that compiling is never on the clock."""
-    door = Grid.from_rows(["..@..", ".....", "..@.."])
-    left = [(x, y) for x in (0, 1) for y in range(3)][1:]
-    instance = Instance(door, left, [(4 - x, y) for x, y in left])
-    chosen = assignment if solver == "tswap" else None
-    _solve(instance, Options(solver=solver, assignment=chosen), Budget())
+    """Solve instances that reach every kernel, so that compiling is never on the clock."""
+    options = Options(solver=solver, assignment=assignment if solver == "tswap" else None)
+    one_door = Grid.from_rows([".@.", "...", ".@."])
+    left, right = ([(x, y) for y in range(3)] for x in (0, 2))
+    _solve(Instance(one_door, left, right), options, Budget())
+    line = Grid.from_rows(["." * 9])  # Two targets have the same nearest agent.
+    _solve(Instance(line, [(1, 0), (6, 0), (8, 0)], [(0, 0), (2, 0), (7, 0)]), options, Budget())
 
 
 def _solve(instance: Instance, options: Options, budget: Budget) -> Plan:
     matching, bound = match(instance, options.assignment or "bottleneck", budget)
-    paths = tswap(instance, goals_of(matching), bound, options.routes != "shortest", budget)
-    if options.solver != "tswap":
+    if options.solver == "ecbs-ta":
+        paths = plan_ecbs_ta(instance, options.suboptimality or DEFAULT_SUBOPTIMALITY, budget)
+    else:
+        paths = plan_tswap(
+            instance, goals_of(matching), bound, options.routes != "shortest", budget
+        )
+    if options.solver == "flow":
         paths = optimise(instance, paths, bound, budget)
     return Plan(instance, *paths, options.solver, budget.lower_bound or 0, budget.elapsed)

@@ -8,10 +8,10 @@ starts there, and may also walk back along that path.
 from typing import NamedTuple
 
 import numpy as np
-from numba.cpython.unsafe.numbers import trailing_zeros
+from numba.cpython.unsafe.numbers import leading_zeros, trailing_zeros
 from numpy.typing import NDArray
 
-from planner.arrays import NONE, Ints
+from planner.arrays import NONE, Flags, Ints
 from planner.graph import Adjacency
 from planner.jit import kernel
 from planner.solvers.paths import Paths
@@ -21,21 +21,24 @@ Bits = NDArray[np.uint64]
 FAILED, FULL = -1, -2
 STEP_FIELDS = 7
 # A search step may leave VERTEX at any time from FIRST to LAST. It came from step PARENT by
-# entering VIA at VIA_TIME, or, where that time is negative, by emptying it.
+# entering VIA at VIA_TIME, or, where that time is negative, by emptying it. Where FIRST lies
+# before that time, VIA was taken from another path, which the step now leads on.
 _VERTEX, _FIRST, _LAST, _PARENT, _VIA, _VIA_TIME, _BELOW = range(STEP_FIELDS)
 
 
 class Network(NamedTuple):
     came: Ints
     used: Bits
+    waits: Bits  # Used, by the same path as a timestep before.
     seen: Bits  # What the search under way, or one that failed, has entered.
     slack: Ints  # By vertex: the steps to the nearest target, for pruning.
-    is_target: NDArray[np.bool_]
+    is_target: Flags
+    dead_end: Flags  # By vertex: a failed search stood here.
 
 
 class Search(NamedTuple):
     steps: Ints
-    stacks: Ints  # The top step for each value of `guide`.
+    stacks: Ints  # The top step of each rank.
     guide: Ints  # By vertex: roughly how far a free target is.
 
 
@@ -70,6 +73,14 @@ def extend(network: Network, targets: Ints, horizon: int, later: int) -> None:
 
 
 @kernel
+def trace(network: Network, trails: Ints) -> None:
+    """Fill in `trails[t, i]` backwards from the last row."""
+    for i in range(trails.shape[1]):
+        for t in range(len(trails) - 1, 0, -1):
+            trails[t - 1, i] = network.came[trails[t, i], t]
+
+
+@kernel
 def augment(
     adjacency: Adjacency, network: Network, search: Search, horizon: int, root: int, time: int
 ) -> tuple[int, int]:
@@ -78,24 +89,29 @@ def augment(
     What a failed search saw leads nowhere, so it stays marked.
     """
     goal, count = _search(adjacency, network, search, horizon, root, time)
-    if goal == FAILED:
-        return FAILED, count
     steps = search.steps
+    if goal == FAILED:
+        for i in range(count):
+            network.dead_end[steps[i, _VERTEX]] = True
+        return FAILED, count
     for i in range(1, count):
-        t = abs(steps[i, _VIA_TIME])
-        _flip(network.seen, steps[i, _VIA], t, max(t, steps[i, _LAST]))
+        taken = steps[i, _FIRST] < abs(steps[i, _VIA_TIME])
+        _flip(network.seen, steps[i, _VIA], steps[i, _FIRST] + taken, steps[i, _LAST] + taken)
     if goal == FULL:
         return FULL, count
     i, leave = goal, horizon
     while i:
-        v, t, parent = steps[i, _VERTEX], steps[i, _VIA_TIME], steps[i, _PARENT]
-        for waiting in range(steps[i, _FIRST] + 1, leave + 1):
+        v, t, parent = steps[i, _VIA], abs(steps[i, _VIA_TIME]), steps[i, _PARENT]
+        back, taken = steps[i, _VIA_TIME] < 0, steps[i, _FIRST] < t
+        if taken:
+            t = max(t, leave + 1)
+            for emptied in range(leave + 1, t + 1):
+                _link(network, v, emptied, NONE)
+        for waiting in range(t + 1, leave + 1):
             _link(network, v, waiting, v)
-        if t > 0:
-            _link(network, steps[i, _VIA], t, steps[parent, _VERTEX])
-        else:
-            _flip(network.used, steps[i, _VIA], -t, -t)
-        i, leave = parent, t - 1 if t > 0 else -t
+        if not back:
+            _link(network, v, t, steps[parent, _VERTEX])
+        i, leave = parent, t if back else t - 1
     return int(steps[goal, _VERTEX]), count
 
 
@@ -103,9 +119,9 @@ def augment(
 def _search(
     adjacency: Adjacency, network: Network, search: Search, horizon: int, root: int, time: int
 ) -> tuple[int, int]:
-    """Expand what is nearest to a free target first, a whole free interval at a time."""
+    """Expand what is nearest to a free target first, a whole stretch of time at once."""
     first, to = adjacency.first, adjacency.to
-    came, used, seen, slack, is_target = network
+    came, used, waits, seen, slack, is_target, _ = network
     steps, stacks, guide = search
     steps[0, _VERTEX], steps[0, _FIRST], steps[0, _LAST], steps[0, _BELOW] = root, time, time, NONE
     for key in range(len(stacks)):
@@ -132,13 +148,21 @@ def _search(
                     break
                 if count == len(steps):
                     return FULL, count
-                if _is_set(used, v, t):  # Take the occupant's place, and go on from where it was.
-                    until, stand, since, leave = t, came[v, t], t - 1, t - 1
-                else:
-                    until = _first_set(used, seen, v, t, latest) - 1
+                if not _is_set(used, v, t):
+                    begin, until = t, _first_set(used, seen, v, t, latest) - 1
                     stand, since, leave = v, t, until
-                _flip(seen, v, t, until)
-                rank = min(guide[stand], len(stacks) - 1)
+                elif _is_set(waits, v, t):  # Whoever waits here can leave at any time before.
+                    begin = _wait_begins(waits, seen, v, t)
+                    until = (
+                        min(_first_clear(waits, v, t, end), _first_set(seen, seen, v, t, end)) - 1
+                    )
+                    stand, since, leave = v, begin - 1, until - 1
+                else:  # Take the occupant's place, and go on from where it was.
+                    begin, until = t, t
+                    stand, since, leave = came[v, t], t - 1, t - 1
+                _flip(seen, v, begin, until)
+                lateness = max(0, since + guide[stand] - horizon)
+                rank = min(guide[stand] + lateness // 2, len(stacks) - 1)
                 steps[count, _VERTEX], steps[count, _PARENT] = stand, parent
                 steps[count, _FIRST], steps[count, _LAST] = since, leave
                 steps[count, _VIA], steps[count, _VIA_TIME] = v, -t if back else t
@@ -152,8 +176,11 @@ def _search(
 
 @kernel
 def _link(network: Network, v: int, t: int, u: int) -> None:
+    """Record that v is entered from u at time t, or is empty then if u is `NONE`."""
+    word, bit, nothing = t >> 6, np.uint64(1) << np.uint64(t & 63), np.uint64(0)
     network.came[v, t] = u
-    network.used[v, t >> 6] |= np.uint64(1) << np.uint64(t & 63)
+    network.used[v, word] = network.used[v, word] & ~bit | (bit if u != NONE else nothing)
+    network.waits[v, word] = network.waits[v, word] & ~bit | (bit if u == v else nothing)
 
 
 @kernel
@@ -189,3 +216,14 @@ def _first_set(bits: Bits, more: Bits, v: int, t: int, end: int) -> int:
             return min(end + 1, t + np.int64(trailing_zeros(word)))
         t = (t | 63) + 1
     return end + 1
+
+
+@kernel
+def _wait_begins(waits: Bits, seen: Bits, v: int, t: int) -> int:
+    """Return the first time of the unseen stretch of waiting at v that holds time t."""
+    while t > 0:
+        word = (~waits[v, t >> 6] | seen[v, t >> 6]) << np.uint64(63 - (t & 63))
+        if word:
+            return t + 1 - np.int64(leading_zeros(word))
+        t -= (t & 63) + 1
+    return 1

@@ -11,7 +11,7 @@ from planner.solvers.tswap.routes import find_routes
 from planner.solvers.tswap.stepping import follow_routes
 
 
-def tswap(instance: Instance, goals: Ints, bound: int, spread: bool, budget: Budget) -> Paths:
+def plan_tswap(instance: Instance, goals: Ints, bound: int, spread: bool, budget: Budget) -> Paths:
     """Plan on shortest routes. With `spread`, try others while the makespan is above `bound`."""
     graph, starts = instance.graph, instance.starts
     routes = find_routes(graph, starts, goals, 0.0, budget)

@@ -102,7 +102,7 @@ def _take_turn(fleet: _Fleet, first: int, eager: bool) -> None:
     chain[0], depth[first], size = first, 0, 1
     while size:
         agent = chain[size - 1]
-        if remaining[agent]:
+        if remaining[agent] and not fleet.spare[agent]:
             blocker = fleet.holder[fleet.vertex[fleet.following[fleet.waypoint[agent]]]]
             if blocker == NONE:
                 _move(fleet, agent)
@@ -116,8 +116,10 @@ def _take_turn(fleet: _Fleet, first: int, eager: bool) -> None:
                     chain[size], depth[blocker] = blocker, size
                     size += 1
                     continue
-                if remaining[agent]:
+                if not fleet.spare[agent]:
                     fleet.settled[agent] = now
+        if fleet.spare[agent]:  # It has no need to take the blocker's place.
+            remaining[agent] = 0
         depth[agent] = NONE
         size -= 1
 
@@ -139,15 +141,12 @@ def _move(fleet: _Fleet, agent: int) -> None:
 
 @kernel
 def _swap(fleet: _Fleet, agent: int, blocker: int) -> None:
-    """The blocker takes over the agent's route, and the agent the blocker's, if it had one."""
+    """The blocker takes over the agent's route, and the agent the blocker's."""
     waypoint, following, remaining = fleet.waypoint, fleet.following, fleet.remaining
     theirs, their_moves = waypoint[blocker], remaining[blocker]
     waypoint[blocker], remaining[blocker] = following[waypoint[agent]], remaining[agent] - 1
-    if fleet.spare[blocker]:
-        fleet.spare[agent], fleet.spare[blocker] = True, False
-        following[waypoint[agent]], remaining[agent] = NONE, 0
-    else:
-        following[waypoint[agent]], remaining[agent] = theirs, their_moves + 1
+    following[waypoint[agent]], remaining[agent] = theirs, their_moves + 1
+    fleet.spare[agent], fleet.spare[blocker] = fleet.spare[blocker], False
     if not fleet.listed[blocker]:
         fleet.listed[blocker], fleet.busy[fleet.tally[_BUSY]] = True, blocker
         fleet.tally[_BUSY] += 1
@@ -158,11 +157,12 @@ def _rotate(fleet: _Fleet, begin: int, end: int) -> int:
     """Hand each route of a deadlock to the agent ahead. Return the chain's new size."""
     waypoint, remaining = fleet.waypoint, fleet.remaining
     last = fleet.chain[end - 1]
-    handed, moves = waypoint[last], remaining[last]
+    handed, moves, spare = waypoint[last], remaining[last], fleet.spare[last]
     for i in range(begin, end):
         agent = fleet.chain[i]
         waypoint[agent], handed = fleet.following[handed], waypoint[agent]
         remaining[agent], moves = moves - 1, remaining[agent]
+        fleet.spare[agent], spare = spare, fleet.spare[agent]
         if i > begin:
             fleet.depth[agent] = NONE
     return begin + 1
