@@ -7,13 +7,13 @@ from typing import get_args
 from planner.assignment import match
 from planner.assignment.matching import goals_of
 from planner.budget import Budget, Progress
-from planner.graph import Grid
+from planner.graph import Grid, NamedGraph
 from planner.instance import Instance
 from planner.limits import DEFAULT_LIMITS, Limits
 from planner.options import DEFAULT_SUBOPTIMALITY, Assignment, Options, Routes, Solver
 from planner.plan import Plan
 from planner.solvers.ecbs_ta import plan_ecbs_ta
-from planner.solvers.flow import optimise
+from planner.solvers.flow import ALL_TECHNIQUES, Techniques, optimise
 from planner.solvers.tswap import plan_tswap
 
 __all__ = ["Progress", "solve", "warm_up"]
@@ -47,7 +47,7 @@ def solve(
     if progress:
         progress(Progress("loading kernels"))
     _rehearse(solver, assignment or "bottleneck")
-    return _solve(instance, options, Budget(seconds, limits, progress))
+    return run_solver(instance, options, Budget(seconds, limits, progress))
 
 
 def warm_up(*solvers: Solver) -> None:
@@ -61,21 +61,24 @@ def warm_up(*solvers: Solver) -> None:
 def _rehearse(solver: Solver, assignment: Assignment) -> None:
     """Solve instances that reach every kernel, so that compiling is never on the clock."""
     options = Options(solver=solver, assignment=assignment if solver == "tswap" else None)
-    one_door = Grid.from_rows([".@.", "...", ".@."])
-    left, right = ([(x, y) for y in range(3)] for x in (0, 2))
-    _solve(Instance(one_door, left, right), options, Budget())
-    line = Grid.from_rows(["." * 9])  # Two targets have the same nearest agent.
-    _solve(Instance(line, [(1, 0), (6, 0), (8, 0)], [(0, 0), (2, 0), (7, 0)]), options, Budget())
+    hub = NamedGraph([("hub", leaf) for leaf in "abcdef"])  # Its makespan is above the bound.
+    line = Grid.from_rows(["." * 9])  # Two of its targets have the same nearest agent.
+    for instance in (
+        Instance(hub, [*"abc"], [*"def"]),
+        Instance(line, [(1, 0), (6, 0), (8, 0)], [(0, 0), (2, 0), (7, 0)]),
+    ):
+        run_solver(instance, options, Budget(), Techniques(warm_start=False))
 
 
-def _solve(instance: Instance, options: Options, budget: Budget) -> Plan:
+def run_solver(
+    instance: Instance, options: Options, budget: Budget, techniques: Techniques = ALL_TECHNIQUES
+) -> Plan:
     matching, bound = match(instance, options.assignment or "bottleneck", budget)
     if options.solver == "ecbs-ta":
         paths = plan_ecbs_ta(instance, options.suboptimality or DEFAULT_SUBOPTIMALITY, budget)
     else:
-        paths = plan_tswap(
-            instance, goals_of(matching), bound, options.routes != "shortest", budget
-        )
+        spread = options.routes != "shortest"
+        paths = plan_tswap(instance, goals_of(matching), bound, spread, budget)
     if options.solver == "flow":
-        paths = optimise(instance, paths, bound, budget)
+        paths = optimise(instance, paths, bound, budget, techniques)
     return Plan(instance, *paths, options.solver, budget.lower_bound or 0, budget.elapsed)

@@ -2,7 +2,7 @@
 
 import heapq
 from collections import deque
-from itertools import count, product
+from itertools import count, pairwise, product
 
 import numpy as np
 from scipy.optimize import linear_sum_assignment
@@ -51,7 +51,7 @@ class Problem:
             assert not moves, f"a swap or rotation at {t}"
             before = now
         assert set(self.targets) <= set(before)
-        counts = [sum(a != b for a, b in zip(path, path[1:], strict=False)) for path in paths]
+        counts = [sum(a != b for a, b in pairwise(path)) for path in paths]
         assert document["makespan"] == makespan >= document["lower_bound"]
         assert document["sum_of_costs"] == sum(len(path) - 1 for path in paths)
         assert document["max_moves"] == max(counts, default=0)

@@ -17,6 +17,8 @@ _NOW, _MOVES, _BUSY, _EMPTY_TARGETS = range(4)
 
 
 class _Fleet(NamedTuple):
+    first: Ints  # The map, as in `Adjacency`.
+    to: Ints
     vertex: Ints  # By waypoint,
     following: Ints  # and the waypoint after it.
     waypoint: Ints  # By agent: where it stands,
@@ -39,7 +41,8 @@ def follow_routes(
     """Return the moves that fill every target, or None if they take `give_up` timesteps or more.
 
     The paper swaps only with an agent on its target. With `eager`, the agent in front always takes
-    the longer of the two routes, and the agents with far to go have the right of way.
+    the longer of the two routes, a blocked agent steps round where that is no longer, and the agents
+    with far to go have the right of way.
     """
     agents, waypoints = len(instance.starts), len(routes.vertices)
     following = np.arange(1, waypoints + 1, dtype=np.int32)
@@ -50,7 +53,9 @@ def follow_routes(
     order = np.argsort(-remaining, kind="stable") if eager else np.arange(agents)
     empty_targets = len(instance.targets) - np.count_nonzero(is_target[instance.starts])
     fleet = _Fleet(
-        routes.vertices,
+        instance.graph.adjacency.first,
+        instance.graph.adjacency.to,
+        routes.vertices.copy(),
         following,
         routes.offsets[:-1].astype(np.int32),
         remaining,
@@ -116,7 +121,7 @@ def _take_turn(fleet: _Fleet, first: int, eager: bool) -> None:
                     chain[size], depth[blocker] = blocker, size
                     size += 1
                     continue
-                if not fleet.spare[agent]:
+                if not fleet.spare[agent] and not (eager and _sidestep(fleet, agent)):
                     fleet.settled[agent] = now
         if fleet.spare[agent]:  # It has no need to take the blocker's place.
             remaining[agent] = 0
@@ -166,3 +171,21 @@ def _rotate(fleet: _Fleet, begin: int, end: int) -> int:
         if i > begin:
             fleet.depth[agent] = NONE
     return begin + 1
+
+
+@kernel
+def _sidestep(fleet: _Fleet, agent: int) -> bool:
+    """Go round the blocker, if a free vertex leads just as quickly to the waypoint after it."""
+    if fleet.remaining[agent] < 2:
+        return False
+    first, to, blocked = fleet.first, fleet.to, fleet.following[fleet.waypoint[agent]]
+    here, beyond = fleet.vertex[fleet.waypoint[agent]], fleet.vertex[fleet.following[blocked]]
+    for edge in range(first[here], first[here + 1]):
+        aside = to[edge]
+        if fleet.holder[aside] == NONE:
+            for onward in range(first[aside], first[aside + 1]):
+                if to[onward] == beyond:
+                    fleet.vertex[blocked] = aside
+                    _move(fleet, agent)
+                    return True
+    return False
