@@ -1,6 +1,7 @@
 """Names for the array types that the planner passes around."""
 
-from typing import Final
+from collections.abc import Callable
+from typing import Any, Final, cast
 
 import numpy as np
 from numpy.typing import NDArray
@@ -14,6 +15,9 @@ NONE: Final = -1
 
 FAR: Final = 1 << 29
 """The distance to a vertex that cannot be reached. Two of them still add up within 32 bits."""
+
+widen = cast(Callable[[Any], int], np.int64)
+"""Inside a kernel, make a 64-bit integer, so that what it calls is compiled for one type only."""
 
 
 def empty(size: int) -> Ints:

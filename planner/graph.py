@@ -2,7 +2,7 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Iterable, Mapping, Sequence
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, TypeGuard
 
 import numpy as np
 
@@ -109,14 +109,14 @@ class Grid(Graph):
     def vertex(self, node: object) -> int:
         match node:
             case [x, y] if _is_whole(x) and _is_whole(y):
-                cell = int(x), int(y)
+                cell = column, row = int(x), int(y)
             case _:
                 raise InputError(f"{node!r:.60} is not a cell; write [x, y] in whole numbers")
-        if not (0 <= x < self.width and 0 <= y < self.height):
+        if not (0 <= column < self.width and 0 <= row < self.height):
             raise InputError(f"{cell} is outside the {self.width} by {self.height} map", cell)
-        if not self.free[y, x]:
+        if not self.free[row, column]:
             raise InputError(f"{cell} is on a wall", cell)
-        return int(self.vertex_at[y, x])
+        return int(self.vertex_at[row, column])
 
     def cells(self, vertices: Ints) -> Ints:
         """Return one `[x, y]` row for each vertex."""
@@ -183,5 +183,5 @@ class NamedGraph(Graph):
         return {"graph": graph}
 
 
-def _is_whole(value: object) -> bool:
+def _is_whole(value: object) -> TypeGuard[int]:
     return isinstance(value, int | np.integer) and not isinstance(value, bool)

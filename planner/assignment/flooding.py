@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from planner.arrays import FAR, NONE, Flags, Ints, doubled, empty, filled
+from planner.arrays import FAR, NONE, Flags, Ints, doubled, empty, filled, widen
 from planner.assignment.matching import Matching, empty_matching
 from planner.budget import Budget
 from planner.distances import distances_from
@@ -172,7 +172,7 @@ def _claim(
     first, to = adjacency.first, adjacency.to
     distance, steps, touched, stacks = search.distance, search.steps, search.touched, search.stacks
     origin = matching.targets[target]
-    length = np.int64(distance[origin])
+    length = widen(distance[origin])
     row, next_row, last_row = 0, 1, 2
     size, next_size, last_size = 1, 0, 0
     stacks[row, 0], steps[origin], touched[0] = origin, 0, origin

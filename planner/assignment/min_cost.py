@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from planner.arrays import FAR, NONE, Ints, Longs, doubled, empty, filled
+from planner.arrays import FAR, NONE, Ints, Longs, doubled, empty, filled, widen
 from planner.assignment.matching import Matching, empty_matching
 from planner.budget import Budget
 from planner.graph import Adjacency
@@ -210,7 +210,7 @@ def _list_agents(
 def _raise(search: _Search, size: int, node: int, key: int) -> int:
     """Put a node on the heap, or lower its key. Return the heap's size."""
     heap, keys, slot = search.heap, search.key, search.slot
-    at = np.int64(slot[node])
+    at = widen(slot[node])
     if at == NONE:
         at, size = size, size + 1
     while at:

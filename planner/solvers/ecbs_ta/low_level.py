@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from planner.arrays import NONE, Ints, Longs, empty, filled
+from planner.arrays import NONE, Ints, Longs, empty, filled, widen
 from planner.budget import Budget
 from planner.graph import Adjacency, Graph
 from planner.jit import kernel
@@ -141,7 +141,7 @@ def _find_conflicts(visits: _Visits, vertices: Ints, ways: Ints) -> int:
     total = 0
     for row in range(len(rows)):
         agent, time, u, v = rows[row, _OWNER], rows[row, _TIME], rows[row, _BEFORE], vertices[row]
-        count, met = _clashes(visits, np.int64(agent), np.int64(u), np.int64(v), np.int64(time))
+        count, met = _clashes(visits, widen(agent), widen(u), widen(v), widen(time))
         if count and (not total or time < ways[0, 2]):
             swap = vertices[met] != v
             ways[0, 0], ways[0, 1], ways[0, 3] = agent, v, u if swap else NONE
@@ -208,7 +208,7 @@ def _focal_search(
             last = _FULL
             break
         for way in range(ways + 1):
-            v = np.int64(adjacency.to[adjacency.first[u] + way]) if way < ways else u
+            v = widen(adjacency.to[adjacency.first[u] + way]) if way < ways else u
             total = clashes + _clashes(visits, agent, u, v, time)[0]
             if _is_banned(bans, u, v, time) or _is_beaten(search, v, time, total):
                 continue
@@ -239,14 +239,14 @@ def _focal_search(
         while admitted < min(top, int(factor * least)):
             admitted += 1
             while pending[admitted - base] != NONE:
-                size = _push(search, size, np.int64(pending[admitted - base]))
+                size = _push(search, size, widen(pending[admitted - base]))
                 pending[admitted - base] = states[pending[admitted - base], _PENDING]
         parent, size = _pop(focal, size), size - 1
         if states[parent, _ENDS]:
             last = parent
             break
         open_count[states[parent, _ESTIMATE] - base] -= 1
-        u, time = np.int64(states[parent, _VERTEX]), states[parent, _TIME] + 1
+        u, time = widen(states[parent, _VERTEX]), states[parent, _TIME] + 1
         clashes = states[parent, _CLASHES]
     for state in range(count):
         head[states[state, _VERTEX]] = NONE
@@ -288,7 +288,7 @@ def _pop(focal: Longs, size: int) -> int:
             break
         focal[at], at = focal[child], child
     focal[at] = key
-    return ~best & (2**_STATE_BITS - 1)
+    return widen(~best & (2**_STATE_BITS - 1))
 
 
 @kernel

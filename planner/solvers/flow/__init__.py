@@ -118,7 +118,7 @@ class _Flow:
 
     def _free_targets(self, horizon: int) -> Flags:
         """Mark, among all vertices, the targets that no path ends on."""
-        word: Ints = self._network.used[:, horizon >> 6] >> np.uint64(horizon & 63)
+        word = self._network.used[:, horizon >> 6] >> np.uint64(horizon & 63)
         free: Flags = self._network.is_target & (word & np.uint64(1) == 0)
         return free
 

@@ -8,7 +8,7 @@ timesteps, for the narrowest border.
 import numpy as np
 from numba.cpython.unsafe.numbers import trailing_zeros
 
-from planner.arrays import FAR, Ints, empty, filled
+from planner.arrays import FAR, Ints, empty, filled, widen
 from planner.graph import Adjacency
 from planner.jit import kernel
 from planner.solvers.flow.network import Bits, Network
@@ -62,5 +62,5 @@ def _count_border(adjacency: Adjacency, inside: Bits, width: Ints) -> None:
                 interior &= inside[adjacency.to[edge], word]
             border = inside[u, word] & ~interior
             while border:
-                width[64 * word + np.int64(trailing_zeros(border))] += 1
+                width[64 * word + widen(trailing_zeros(border))] += 1
                 border &= border - np.uint64(1)

@@ -11,7 +11,7 @@ import numpy as np
 from numba.cpython.unsafe.numbers import leading_zeros, trailing_zeros
 from numpy.typing import NDArray
 
-from planner.arrays import NONE, Flags, Ints
+from planner.arrays import NONE, Flags, Ints, widen
 from planner.graph import Adjacency
 from planner.jit import kernel
 from planner.solvers.paths import Paths
@@ -202,7 +202,7 @@ def _first_clear(bits: Bits, v: int, t: int, end: int) -> int:
     while t <= end:
         word = ~bits[v, t >> 6] >> np.uint64(t & 63)
         if word:
-            return t + np.int64(trailing_zeros(word))
+            return t + widen(trailing_zeros(word))
         t = (t | 63) + 1
     return t
 
@@ -213,7 +213,7 @@ def _first_set(bits: Bits, more: Bits, v: int, t: int, end: int) -> int:
     while t <= end:
         word = (bits[v, t >> 6] | more[v, t >> 6]) >> np.uint64(t & 63)
         if word:
-            return min(end + 1, t + np.int64(trailing_zeros(word)))
+            return min(end + 1, t + widen(trailing_zeros(word)))
         t = (t | 63) + 1
     return end + 1
 
@@ -224,6 +224,6 @@ def _wait_begins(waits: Bits, seen: Bits, v: int, t: int) -> int:
     while t > 0:
         word = (~waits[v, t >> 6] | seen[v, t >> 6]) << np.uint64(63 - (t & 63))
         if word:
-            return t + 1 - np.int64(leading_zeros(word))
+            return t + 1 - widen(leading_zeros(word))
         t -= (t & 63) + 1
     return 1

@@ -45,7 +45,11 @@ class Router:
         size = len(graph)
         rows = 1 + min(_MAX_LANDMARKS, _LANDMARK_BYTES // (4 * size + 1))
         self._search = _Search(
-            *np.empty((5, size), np.int32),
+            empty(size),
+            empty(size),
+            empty(size),
+            empty(size),
+            empty(size),
             filled(_RING, NONE),
             np.empty((len(graph.adjacency.to) + 1, 3), np.int32),
             np.empty((rows, size), np.int32),

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from planner.arrays import NONE, Flags, Ints, Longs, empty, filled, index_of
+from planner.arrays import NONE, Flags, Ints, Longs, empty, filled, index_of, widen
 from planner.budget import Budget
 from planner.instance import Instance
 from planner.jit import WORK_PER_CALL, kernel
@@ -41,8 +41,8 @@ def follow_routes(
     """Return the moves that fill every target, or None if they take `give_up` timesteps or more.
 
     The paper swaps only with an agent on its target. With `eager`, the agent in front always takes
-    the longer of the two routes, a blocked agent steps round where that is no longer, and the agents
-    with far to go have the right of way.
+    the longer of the two routes, a blocked agent steps round where that is no longer, and the
+    agents with far to go have the right of way.
     """
     agents, waypoints = len(instance.starts), len(routes.vertices)
     following = np.arange(1, waypoints + 1, dtype=np.int32)
@@ -141,7 +141,7 @@ def _move(fleet: _Fleet, agent: int) -> None:
     fleet.moves[row, AGENT], fleet.moves[row, VERTEX] = agent, ahead
     fleet.moves[row, TIME] = tally[_NOW]
     tally[_MOVES] += 1
-    tally[_EMPTY_TARGETS] += np.int64(fleet.is_target[behind]) - np.int64(fleet.is_target[ahead])
+    tally[_EMPTY_TARGETS] += widen(fleet.is_target[behind]) - widen(fleet.is_target[ahead])
 
 
 @kernel
