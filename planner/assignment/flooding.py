@@ -14,7 +14,9 @@ from planner.budget import Budget
 from planner.distances import distances_from
 from planner.graph import Adjacency
 from planner.instance import Instance
-from planner.jit import kernel
+from planner.jit import WORK_PER_CALL, kernel
+
+_ROUND, _TURN = range(2)
 
 
 class _Search(NamedTuple):
@@ -23,6 +25,7 @@ class _Search(NamedTuple):
     steps: Ints  # By vertex: from the searching target, FAR between searches.
     touched: Ints
     stacks: Ints  # Three rows: a step raises steps + distance by 0, 1 or 2.
+    tally: Ints  # Where a drain stands.
 
 
 class _Flood(NamedTuple):
@@ -45,8 +48,7 @@ def bottleneck(instance: Instance, budget: Budget) -> Matching:
     limit = int(distances_from(graph, instance.starts)[instance.targets].max())
     if len(instance.starts) == count:
         limit = max(limit, int(distances_from(graph, instance.targets)[instance.starts].max()))
-    missing = count
-    while missing:
+    while missing := np.count_nonzero(matching.agent_of == NONE):
         budget.lower_bound = limit
         budget.check("assigning targets")
         search.distance.fill(limit + 1)
@@ -58,7 +60,9 @@ def bottleneck(instance: Instance, budget: Budget) -> Matching:
         next_limit = limit
         if stranded:
             next_limit = _hall_limit(graph.adjacency, matching, search, limit)
-        missing -= _drain(graph.adjacency, matching, search, flood, limit, rounds)
+        search.tally[_ROUND], search.tally[_TURN] = rounds - 1, NONE
+        while not _drain(graph.adjacency, matching, search, flood, limit):
+            budget.check("assigning targets")
         limit = next_limit
     return matching
 
@@ -71,15 +75,20 @@ def greedy(instance: Instance, budget: Budget) -> Matching:
         free_starts = instance.starts[matching.target_of == NONE]
         search.distance[:] = distances_from(instance.graph, free_starts)
         nearest = int(search.distance[instance.targets[waiting]].min())
-        budget.check("assigning targets")
-        _claim_all(instance.graph.adjacency, matching, search, waiting, nearest)
+        while len(waiting):
+            budget.check("assigning targets")
+            waiting = waiting[
+                _claim_some(instance.graph.adjacency, matching, search, waiting, nearest) :
+            ]
     return matching
 
 
 def _new_search(instance: Instance) -> _Search:
     size = len(instance.graph)
     stacks = np.empty((3, size + 1), np.int32)
-    return _Search(empty(size), np.zeros(size, np.bool_), filled(size, FAR), empty(size), stacks)
+    return _Search(
+        empty(size), np.zeros(size, np.bool_), filled(size, FAR), empty(size), stacks, empty(2)
+    )
 
 
 @kernel
@@ -125,50 +134,54 @@ def _flood(
 
 @kernel
 def _drain(
-    adjacency: Adjacency,
-    matching: Matching,
-    search: _Search,
-    flood: _Flood,
-    limit: int,
-    rounds: int,
-) -> int:
+    adjacency: Adjacency, matching: Matching, search: _Search, flood: _Flood, limit: int
+) -> bool:
     """Undo a flood round by round, while each free target takes an agent of its own round.
 
     The target that loses that agent belongs to the round before, so it has its turn next.
-    Return how many free agents were taken.
+    Return False to be called again.
     """
-    gained = 0
-    for stage in range(rounds - 1, -1, -1):
+    tally, work = search.tally, 0
+    while tally[_ROUND] >= 0:
+        stage = tally[_ROUND]
         begin, end = flood.ends[stage, 0], flood.ends[stage + 1, 0]
-        sources = begin
-        while sources < end and search.distance[flood.entered[sources]] == 0:
-            search.on_offer[flood.entered[sources]] = True
-            sources += 1
+        if tally[_TURN] == NONE:
+            tally[_TURN] = flood.ends[stage + 1, 1]
+            for i in range(begin, end):
+                if search.distance[flood.entered[i]]:
+                    break
+                search.on_offer[flood.entered[i]] = True
         # The farthest target has the least choice, so it goes first.
-        for i in range(flood.ends[stage + 1, 1] - 1, flood.ends[stage, 1] - 1, -1):
-            if matching.agent_of[flood.reached[i]] == NONE:
-                claimed = _claim(adjacency, matching, search, flood.reached[i], limit)
-                gained += claimed and stage == 0
-        for i in range(begin, sources):
-            search.on_offer[flood.entered[i]] = False
+        while tally[_TURN] > flood.ends[stage, 1]:
+            if work > WORK_PER_CALL:
+                return False
+            tally[_TURN] -= 1
+            target = flood.reached[tally[_TURN]]
+            if matching.agent_of[target] == NONE:
+                work += _claim(adjacency, matching, search, target, limit)
         for i in range(begin, end):
             search.distance[flood.entered[i]] = flood.previous[i]
-    return gained
+            search.on_offer[flood.entered[i]] = False
+        tally[_ROUND], tally[_TURN] = stage - 1, NONE
+    return True
 
 
 @kernel
-def _claim_all(
+def _claim_some(
     adjacency: Adjacency, matching: Matching, search: _Search, targets: Ints, limit: int
-) -> None:
-    for target in targets:
-        _claim(adjacency, matching, search, target, limit)
+) -> int:
+    done = work = 0
+    while done < len(targets) and work < WORK_PER_CALL:
+        work += _claim(adjacency, matching, search, targets[done], limit)
+        done += 1
+    return done
 
 
 @kernel
 def _claim(
     adjacency: Adjacency, matching: Matching, search: _Search, target: int, limit: int
-) -> bool:
-    """Give `target` the nearest agent on offer, if one is within `limit`."""
+) -> int:
+    """Give `target` the nearest agent on offer, if one is within `limit`. Return the work."""
     first, to = adjacency.first, adjacency.to
     distance, steps, touched, stacks = search.distance, search.steps, search.touched, search.stacks
     origin = matching.targets[target]
@@ -216,12 +229,12 @@ def _claim(
         distance[v] = max(distance[v], length - steps[v])
         steps[v] = FAR
     if agent == NONE:
-        return False
+        return count
     if matching.target_of[agent] != NONE:
         matching.agent_of[matching.target_of[agent]] = NONE
     matching.target_of[agent], matching.agent_of[target] = target, agent
     matching.length[target] = length
-    return True
+    return count
 
 
 @kernel

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from planner.arrays import FAR, Flags, Ints, doubled, empty, filled
+from planner.arrays import FAR, Flags, doubled, empty, filled
 from planner.budget import Budget
 from planner.distances import distances_from
 from planner.errors import LimitError, OutOfTimeError
