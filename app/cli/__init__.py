@@ -6,6 +6,7 @@ from typing import Annotated
 
 import typer
 
+from app.cli.bench import bench
 from app.cli.check import check
 from app.cli.exits import exit_statuses
 from app.cli.plan import plan
@@ -22,6 +23,7 @@ cli = typer.Typer(
 cli.command()(serve)
 cli.command()(plan)
 cli.command()(check)
+cli.command()(bench)
 
 
 def _show_version(asked: bool) -> None:

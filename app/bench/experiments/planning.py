@@ -1,0 +1,126 @@
+"""The paper's offline experiments, and ours on scale and speed."""
+
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from functools import partial
+from typing import get_args
+
+from app.bench.measures.not_lazy import solve_not_lazily
+from app.bench.measures.programs import best_of_ours, best_of_yardstick, peer, whole_command
+from app.bench.measures.solvers import solve_workload
+from app.bench.study import Case, Figures, Scope
+from app.bench.workloads import Workload, workloads
+from planner.errors import InputError
+from planner.options import Assignment, Options, Solver
+from planner.solvers.flow import Techniques
+
+Method = Callable[[Workload, int, float], Figures]
+
+_PEER_FLAGS = {
+    "bottleneck": "-s TSWAP -m 2",
+    "bottleneck-linear": "-s TSWAP -m 0",
+    "bottleneck-linear, not lazy": "-s TSWAP -m 1",
+    "greedy-makespan": "-s TSWAP -m 5",
+    "greedy-makespan, not lazy": "-s TSWAP -m 6",
+    "greedy-cost": "-s TSWAP -m 7",
+    "greedy": "-s TSWAP -m 4",
+    "linear": "-s TSWAP -m 3",
+    "flow": "-s FlowNetwork -l",
+}
+_SOLVERS: tuple[Solver, ...] = ("tswap", "flow")
+
+
+def assignments(scope: Scope) -> Iterator[Case]:
+    methods = _as_in_the_paper(*get_args(Assignment))
+    methods["bottleneck-linear, not lazy"] = partial(solve_not_lazily, name="bottleneck-linear")
+    methods["greedy-makespan, not lazy"] = partial(solve_not_lazily, name="greedy-makespan")
+    loads = workloads(scope.maps, "random-64-64-20", 110, 500, 1000, 2000)
+    loads += workloads(scope.maps, "lak303d", 100, 500, 1000, 2000)
+    return _cases(scope, loads, methods)
+
+
+def density(scope: Scope) -> Iterator[Case]:
+    loads = workloads(scope.maps, "random-32-32-20", 30, 70, 110)
+    loads += workloads(scope.maps, "random-64-64-20", 30, 70, 110, 500, 1000, 1500, 2000)
+    return _cases(scope, loads, _tswap_and_flow())
+
+
+def large_maps(scope: Scope) -> Iterator[Case]:
+    names = "lak303d", "den520d", "brc202d"
+    loads = [load for name in names for load in workloads(scope.maps, name, 100, 500, 1000, 2000)]
+    return _cases(scope, loads, _tswap_and_flow())
+
+
+def sum_of_costs(scope: Scope) -> Iterator[Case]:
+    methods = {**_as_in_the_paper("bottleneck-linear"), **_solvers("flow", "ecbs-ta")}
+    return _cases(scope, workloads(scope.maps, "random-32-32-20", 30, 70, 110), methods)
+
+
+def flow_techniques(scope: Scope) -> Iterator[Case]:
+    """The warm start hides what the paper's three techniques save, so they are tried cold."""
+    flow = partial(solve_workload, options=Options(solver="flow"))
+    methods: dict[str, Method] = {"flow": flow}
+    methods["no jumps"] = partial(flow, use=Techniques(jumps=False))
+    methods["cold"] = partial(flow, use=Techniques(warm_start=False, jumps=False))
+    for name in ("lower_bound", "pruning", "reuse"):
+        use = Techniques(**{name: False, "warm_start": False, "jumps": False})
+        methods[f"cold, no {name.replace('_', ' ')}"] = partial(flow, use=use)
+    loads = workloads(scope.maps, "random-64-64-20", 110, 500, 1000, 2000)
+    loads += workloads(scope.maps, "random-64-64-20", 300, blocks=1)
+    return _cases(scope, loads, methods)
+
+
+def scale(scope: Scope) -> Iterator[Case]:
+    methods: dict[str, Method] = {name: partial(whole_command, solver=name) for name in _SOLVERS}
+    loads = workloads(scope.maps, "random512-20-0", 1000, 10_000, 100_000)
+    return _cases(scope, loads, methods, scope.seeds(3, 10))
+
+
+def speed(scope: Scope) -> Iterator[Case]:
+    if not scope.yardstick:
+        raise InputError("speed: it needs --yardstick FILE, the prototype to compare with")
+    loads = [
+        *workloads(scope.maps, "random-64-64-20", 2000),
+        *workloads(scope.maps, "lak303d", 100, 2000),
+        *workloads(scope.maps, "den520d", 2000),
+        *workloads(scope.maps, "brc202d", 2000),
+        *workloads(scope.maps, "random-64-64-20", 500, blocks=1),
+        *workloads(scope.maps, "den520d", 1000, blocks=4),
+        *workloads(scope.maps, "lak303d", 1000, blocks=4),
+        *workloads(scope.maps, "random512-20-0", 100_000),
+    ]
+    for load in loads:
+        for solver in _SOLVERS:
+            setting = {**load.setting, "solver": solver}
+            for seed in scope.seeds(3, 10):
+                ours = partial(best_of_ours, load, seed, scope.seconds, solver)
+                yield Case(setting, "ours", seed, ours)
+                theirs = partial(best_of_yardstick, load, seed, scope.yardstick, solver)
+                yield Case(setting, "yardstick", seed, theirs)
+
+
+def _as_in_the_paper(*names: Assignment) -> dict[str, Method]:
+    return {
+        name: partial(solve_workload, options=Options(assignment=name, routes="shortest"))
+        for name in names
+    }
+
+
+def _solvers(*names: Solver) -> dict[str, Method]:
+    return {name: partial(solve_workload, options=Options(solver=name)) for name in names}
+
+
+def _tswap_and_flow() -> dict[str, Method]:
+    return {**_solvers(*_SOLVERS), **_as_in_the_paper("bottleneck", "greedy-makespan")}
+
+
+def _cases(
+    scope: Scope, loads: Iterable[Workload], ours: Mapping[str, Method], seeds: range | None = None
+) -> Iterator[Case]:
+    methods = dict(ours)
+    for name in ours:
+        if scope.peer and name in _PEER_FLAGS:
+            methods[f"peer {name}"] = partial(peer, binary=scope.peer, flags=_PEER_FLAGS[name])
+    for load in loads:
+        for seed in seeds or scope.seeds():
+            for name, method in methods.items():
+                yield Case(load.setting, name, seed, partial(method, load, seed, scope.seconds))

@@ -1,0 +1,46 @@
+import os
+from functools import partial
+
+import numpy as np
+import pytest
+from scipy import stats
+
+from app.bench.experiments import EXPERIMENTS
+from app.bench.runner import measure, run_locally
+from app.bench.statistics import estimate, with_ratios
+from app.bench.study import Case, Outcome, Scope
+
+
+@pytest.mark.parametrize("name", ["assignments", "density", "flow-techniques", "robots", "scale"])
+def test_every_method_works_in_the_first_setting(name):
+    cases = list(EXPERIMENTS[name].cases(Scope(instances=1)))
+    outcomes = [measure(case) for case in cases if case.setting == cases[0].setting]
+    assert [outcome.note for outcome in outcomes if outcome.status != "ok"] == []
+    for outcome in with_ratios(outcomes, EXPERIMENTS[name].relative):
+        assert all(outcome.figures[figure] > 0 for figure in EXPERIMENTS[name].plotted)
+
+
+def test_a_worker_that_dies_takes_only_its_case_along():
+    cases = [Case({}, "dies", 1, partial(os._exit, 1)), Case({}, "lives", 1, partial(dict, a=1))]
+    outcomes = [outcome for _, outcome in run_locally(cases, 1)]
+    assert [(one.status, one.figures) for one in outcomes] == [("error", {}), ("ok", {"a": 1})]
+
+
+@pytest.mark.parametrize("size", [2, 3, 10, 11, 20, 50, 500])
+def test_intervals_follow_students_t(size):
+    samples = np.random.default_rng(size).normal(10, 2, size)
+    low, high = stats.t.interval(0.95, size - 1, samples.mean(), stats.sem(samples))
+    assert estimate(samples.tolist()) == pytest.approx(
+        (samples.mean(), (high - low) / 2), rel=0.004
+    )
+
+
+def test_ratios_pair_the_same_instance_and_skip_an_unsolved_base():
+    outcomes = [
+        Outcome({}, "base", 1, "ok", {"cost": 4}),
+        Outcome({}, "base", 2, "timeout", {}),
+        Outcome({}, "other", 2, "ok", {"cost": 5}),
+        Outcome({}, "other", 1, "ok", {"cost": 6}),
+    ]
+    ratios = [one.figures.get("cost_over_base") for one in with_ratios(outcomes, {"cost": "base"})]
+    assert ratios == [1, None, None, 1.5]
