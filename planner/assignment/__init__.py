@@ -2,11 +2,12 @@
 
 from typing import assert_never
 
-from planner.arrays import FAR, Ints
+from planner.arrays import Ints
 from planner.assignment.flooding import bottleneck, greedy
 from planner.assignment.matching import Matching, goals_of
 from planner.assignment.min_cost import min_cost
 from planner.assignment.refinement import refine_cost, refine_makespan
+from planner.assignment.transport import transport
 from planner.budget import Budget
 from planner.instance import Instance
 from planner.options import Assignment
@@ -27,7 +28,7 @@ def match(instance: Instance, name: Assignment, budget: Budget) -> tuple[Matchin
         case "bottleneck-linear":
             return min_cost(instance, bound, budget), bound
         case "linear":
-            return min_cost(instance, FAR, budget), bound
+            return transport(instance, budget), bound
         case "greedy":
             return greedy(instance, budget), bound
         case "greedy-makespan":

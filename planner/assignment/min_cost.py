@@ -69,7 +69,7 @@ def min_cost(instance: Instance, limit: int, budget: Budget, *, lazy: bool = Tru
         np.empty(both, np.int64),
         filled(both, NONE),
     )
-    adjacency, least_radius = instance.graph.adjacency, 2 if lazy else FAR
+    adjacency, least_radius = instance.graph.adjacency, min(2, limit) if lazy else FAR - 1
     # A fixed shuffle: taken in reading order, the last targets would find the map's far end bare.
     waiting = np.random.default_rng(0).permutation(targets).astype(np.int32)
     while len(waiting):
@@ -139,8 +139,7 @@ def _nearest_free(
         if radius > lists.radius[target]:
             if lists.used[0] + agents > len(lists.pairs) or listing > 10 * WORK_PER_CALL:
                 return NONE, seen, work
-            wider = min(max(radius + radius // 2, least_radius), FAR - 1)
-            wider = min(wider, limit) if least_radius < FAR else wider
+            wider = max(min(radius + radius // 2, limit), least_radius)
             visited = _list_agents(adjacency, matching, lists, target, wider)
             work, listing = work + visited, listing + visited
         row, end = lists.begin[target] + search.cursor[target], lists.begin[target]
@@ -159,7 +158,7 @@ def _nearest_free(
                 size = _raise(search, size, agent, total)
         search.cursor[target] = row - lists.begin[target]
         beyond = lists.pairs[row, _DISTANCE] if row < end else lists.radius[target] + 1
-        if beyond <= min(limit, FAR - 1):
+        if beyond <= limit:
             size = _raise(search, size, node, base + beyond)
 
 
