@@ -1,0 +1,21 @@
+# The position ranges printed on toio's mats, in mat units, both ends included.
+ring: {left: 45, top: 45, right: 455, bottom: 455}
+tiles: {left: 545, top: 45, right: 955, bottom: 455}
+simple: {left: 98, top: 142, right: 402, bottom: 358}
+gesundroid: {left: 1050, top: 45, right: 1460, bottom: 455}
+picotons-front: {left: 59, top: 2088, right: 437, bottom: 2285}
+picotons-back: {left: 59, top: 2303, right: 437, bottom: 2499}
+picotons-control: {left: 764, top: 2093, right: 953, bottom: 2290}
+picotons-auto-play: {left: 554, top: 2093, right: 742, bottom: 2290}
+developer-1: {left: 34, top: 35, right: 339, bottom: 250}
+developer-2: {left: 34, top: 251, right: 339, bottom: 466}
+developer-3: {left: 34, top: 467, right: 339, bottom: 682}
+developer-4: {left: 34, top: 683, right: 339, bottom: 898}
+developer-5: {left: 340, top: 35, right: 644, bottom: 250}
+developer-6: {left: 340, top: 251, right: 644, bottom: 466}
+developer-7: {left: 340, top: 467, right: 644, bottom: 682}
+developer-8: {left: 340, top: 683, right: 644, bottom: 898}
+developer-9: {left: 645, top: 35, right: 949, bottom: 250}
+developer-10: {left: 645, top: 251, right: 949, bottom: 466}
+developer-11: {left: 645, top: 467, right: 949, bottom: 682}
+developer-12: {left: 645, top: 683, right: 949, bottom: 898}
