@@ -1,0 +1,1 @@
+"""Simulated cubes, as a bleak backend. They share only constants with the driver above them."""

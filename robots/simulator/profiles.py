@@ -1,0 +1,51 @@
+"""How well simulated cubes and their radio behave."""
+
+from dataclasses import dataclass
+
+from robots.options import ProfileName
+
+
+@dataclass(frozen=True, kw_only=True)
+class Profile:
+    """Times are in seconds and lengths in mat units. A pair is a range to draw from."""
+
+    command_delay: tuple[float, float]
+    report_delay: float
+    motor_lag: float
+    braking_distance: float
+    """The motors are cut this far from the goal, and the cube coasts on."""
+    scatter: float
+    """A cube comes to rest up to this far from its goal, in x and in y."""
+    position_noise: float
+    angle_noise: float
+    crowded_write_loss: float
+    """The chance of losing a write that comes under 45 ms after the last."""
+    connect_failure: float
+
+
+PROFILES: dict[ProfileName, Profile] = {
+    # The toio SDK for Unity gives the delay, the lag and the braking distance.
+    "nominal": Profile(
+        command_delay=(0.13, 0.13),
+        report_delay=0.01,
+        motor_lag=0.04,
+        braking_distance=10,
+        scatter=0,
+        position_noise=1,
+        angle_noise=1,
+        crowded_write_loss=0.5,
+        connect_failure=0.02,
+    ),
+    # The specification promises no more than 15 units in x and in y.
+    "pessimistic": Profile(
+        command_delay=(0.13, 0.2),
+        report_delay=0.03,
+        motor_lag=0.04,
+        braking_distance=10,
+        scatter=15,
+        position_noise=1.5,
+        angle_noise=2,
+        crowded_write_loss=1,
+        connect_failure=0.1,
+    ),
+}

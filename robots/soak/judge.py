@@ -1,0 +1,64 @@
+"""Judges how a run ended, from where the simulated bodies truly are."""
+
+from collections.abc import Collection
+
+from robots.events import Run
+from robots.geometry import ARRIVAL, axis_distance
+from robots.layout import Layout
+from robots.simulator.cube import SimulatedCube
+from robots.simulator.world import World
+
+_ON_TARGET = ARRIVAL + 6
+"""The specification's slack, plus the noise in a report and the coasting after it."""
+
+_DEAD_CUBES_REACH = 3.0
+"""In pitches. A dead cube holds what it had reserved, and its body closes the lanes beside that."""
+
+
+def wrong_with(run: Run, layout: Layout, world: World, excused: Collection[str]) -> str | None:
+    """Return what is untrue about the end of a run. `excused` cubes were handled just before it."""
+    cubes = list(world.cubes.values())
+    targets = [layout.graph.vertex(node) for node in run.targets]
+    empty = [cell for cell in targets if not any(_stands_on(c, layout, cell) for c in cubes)]
+    if run.state == "finished":
+        if len(empty) > len(excused):
+            return f"it finished, but no cube stands on {layout.nodes(empty)}"
+        return None
+    dead = [cube for cube in cubes if not _works(cube)]
+    working = [cube for cube in cubes if _works(cube)]
+    if not any(f"cube {cube.id}" in (run.reason or "") for cube in dead):
+        return f"it failed without a dead cube to blame: {run.reason}"
+    spares = [c for c in working if not any(_stands_on(c, layout, cell) for cell in targets)]
+    reach = _DEAD_CUBES_REACH * layout.pitch
+    clear = {
+        cell
+        for cell, point in enumerate(layout.points)
+        if all(abs(point - cube.body.centre) > reach for cube in dead)
+    }
+    for cube in spares:
+        if missed := _flood(layout, _cell_of(cube, layout), clear).intersection(empty):
+            return f"it failed, though cube {cube.id} could reach {layout.nodes(missed)}"
+    return None
+
+
+def _works(cube: SimulatedCube) -> bool:
+    return cube.host is not None and not (cube.body.lifted or cube.body.pinned)
+
+
+def _stands_on(cube: SimulatedCube, layout: Layout, cell: int) -> bool:
+    near = axis_distance(cube.body.centre, layout.points[cell]) <= _ON_TARGET
+    return near and not cube.body.lifted
+
+
+def _cell_of(cube: SimulatedCube, layout: Layout) -> int:
+    return min(range(len(layout.points)), key=lambda c: abs(layout.points[c] - cube.body.centre))
+
+
+def _flood(layout: Layout, start: int, cells: set[int]) -> set[int]:
+    found = {start} & cells
+    frontier = list(found)
+    while frontier:
+        onward = cells.intersection(layout.graph.neighbours(frontier.pop())) - found
+        found |= onward
+        frontier += onward
+    return found
