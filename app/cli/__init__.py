@@ -8,9 +8,12 @@ import typer
 
 from app.cli.bench import bench
 from app.cli.check import check
+from app.cli.doctor import doctor
 from app.cli.exits import exit_statuses
 from app.cli.plan import plan
+from app.cli.run import run
 from app.cli.serve import serve
+from app.cli.soak import soak
 
 cli = typer.Typer(
     name="tswap",
@@ -23,6 +26,9 @@ cli = typer.Typer(
 cli.command()(serve)
 cli.command()(plan)
 cli.command()(check)
+cli.command()(run)
+cli.command()(doctor)
+cli.command()(soak)
 cli.command()(bench)
 
 

@@ -1,5 +1,6 @@
 """What commands print and save. Nothing here reads markup, so users' text stays text."""
 
+import json
 import os
 import secrets
 import shutil
@@ -16,6 +17,10 @@ def print_table(rows: Mapping[str, object], *, to_stderr: bool = False) -> None:
     width = max(map(len, rows))
     lines = [f"{label:<{width}}  {value}" for label, value in rows.items()]
     typer.echo("\n".join(lines), err=to_stderr)
+
+
+def print_json(document: object) -> None:
+    typer.echo(json.dumps(document))
 
 
 def metric_rows(metrics: Mapping[str, object]) -> dict[str, object]:
