@@ -14,6 +14,8 @@ import orjson
 import robots
 from app.server import serve
 from app.settings import Settings
+from robots.driver.protocol import STOP
+from robots.simulator.world import Packet
 
 _TICK_SECONDS = 0.01
 
@@ -28,8 +30,8 @@ class _Probe:
         self._tick(time.perf_counter())
         return robots.Fleet(spec, tap=self._tap, on_latency=self.report_to_command.append)
 
-    def _tap(self, packet: "robots.Packet") -> None:
-        if packet.direction == "write" and packet.data == robots.STOP:
+    def _tap(self, packet: Packet) -> None:
+        if packet.direction == "write" and packet.data == STOP:
             self.stop_writes.append((time.perf_counter(), packet.cube))
 
     def _tick(self, due: float) -> None:

@@ -2,7 +2,7 @@
 
 import { address, call, request } from "../api/client.js";
 import { byId, element } from "../ui/dom.js";
-import { plural, seconds } from "../ui/words.js";
+import { moment, plural, seconds } from "../ui/words.js";
 import { runPath } from "./commands.js";
 import { isUnderWay, RUN_TONES, runName } from "./vocabulary.js";
 
@@ -55,7 +55,7 @@ export class History {
       ...more,
     });
     const cubes = plural(run.cubes, run.simulated ? "simulated cube" : "real cube");
-    const facts = [run.policy, cubes, seconds(run.makespan_seconds)].join(" · ");
+    const facts = [run.policy, cubes, seconds(run.makespan_seconds), run.reason].filter(Boolean);
     return element(
       "li",
       {},
@@ -65,7 +65,7 @@ export class History {
         element("b", {}, runName(run)),
         element("span", { class: "badge", "data-tone": RUN_TONES[run.state] }, run.state),
       ),
-      element("p", { class: "hint" }, facts, run.reason ? ` · ${run.reason}` : ""),
+      element("p", { class: "hint" }, [moment(run.started_at), ...facts].join(" · ")),
       element(
         "div",
         { class: "row" },

@@ -8,6 +8,7 @@ export class Replay {
   state = new FleetState();
   time = 0;
   #events;
+  #opening;
   #next = 0;
 
   static async load(run) {
@@ -21,13 +22,14 @@ export class Replay {
   constructor(run, events) {
     this.end = events.at(-1).t;
     this.#events = [...events, { event: "run", t: this.end, run }];
+    this.#opening = this.#events.findIndex(({ event }) => event === "run");
     this.seek(0);
   }
 
   seek(time) {
     if (time < this.time) [this.state, this.#next] = [new FleetState(), 0];
     this.time = time;
-    while (this.#next === 0 || this.#events[this.#next]?.t <= time) {
+    while (this.#next <= this.#opening || this.#events[this.#next]?.t <= time) {
       const event = this.#events[this.#next++];
       this.state.apply(event, event.t);
     }

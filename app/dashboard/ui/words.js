@@ -11,6 +11,14 @@ export function duration(value) {
   return `${(value * 1000).toFixed(value < 0.01 ? 1 : 0)} ms`;
 }
 
+export const moment = (iso) =>
+  new Date(iso).toLocaleString([], {
+    month: "short",
+    day: "numeric",
+    hour: "numeric",
+    minute: "2-digit",
+  });
+
 export const placeName = (node) => (Array.isArray(node) ? `(${node[0]}, ${node[1]})` : node);
 
 export const capitalised = (text) => text.charAt(0).toUpperCase() + text.slice(1);
