@@ -73,7 +73,7 @@ async def _visit(radio: Radio, sighting: Sighting, cube: Cube) -> Finding:
         unreached,
         reachable=True,
         battery=cube.battery,
-        version=cube.link and cube.link.version,
+        version=cube.link.version if cube.link else None,
         position=pose and (round(pose.centre.real), round(pose.centre.imag), round(pose.angle)),
         problem=cube.unfit and f"it {cube.unfit}",
     )

@@ -1,4 +1,4 @@
-"""One set of cubes with the radio that reaches them, and the simulator behind it if there is one."""
+"""One set of cubes with the radio that reaches them, and any simulator behind it."""
 
 import math
 from collections.abc import Callable
@@ -50,7 +50,7 @@ class Rig:
         self._wanted, self._stream, self._on_alarm = spec.cubes, stream, on_alarm
         self._radio = radio_for(spec, self.world)
         self._links = Links(self._radio, self.brakes, stream, self._keeper_failed)
-        self._faults = self.world and Faults(self.world, self._fault_changed)
+        self._faults = Faults(self.world, self._fault_changed) if self.world else None
         ids = () if isinstance(spec.cubes, int) else spec.cubes
         self.cubes = [self._new_cube(name) for name in ids]
 

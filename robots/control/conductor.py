@@ -202,7 +202,7 @@ class Conductor:
 
     def _scene(self) -> Scene:
         floor, troubled = self._floor, self.troubles.agents
-        trails, points = floor.configuration.trails, floor.layout.points
+        trails = floor.configuration.trails
         poses = {a: floor.pose(a) for a in range(len(floor.cubes)) if a not in troubled}
         settled = {a: cell for a in poses for cell in trails[a] if floor.centred(a, cell)}
         return Scene(

@@ -6,7 +6,7 @@ from typing import Any
 
 
 class Score:
-    """A cube's cost is the time of its last arrival at a cell. The clock stands still in a pause."""
+    """A cube's cost is the time of its last arrival at a cell. The clock stops in a pause."""
 
     def __init__(self) -> None:
         self._clock = asyncio.get_running_loop().time

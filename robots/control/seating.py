@@ -119,7 +119,7 @@ class _Usher:
         return way is not None
 
     def _make_room(self, agent: int, cell: int) -> bool:
-        """If seated cubes wall the free cells in, shift one towards them, to free `cell` in time."""
+        """If seated cubes wall the free cells in, shift one that way, to free `cell` in time."""
         if cell not in self._occupant or not self._way(agent, cell, self._occupant[cell]):
             return False
         queue, seen = deque([cell]), {cell}

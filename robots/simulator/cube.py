@@ -61,6 +61,7 @@ class SimulatedCube:
         self._heartbeat: asyncio.TimerHandle | None = None
         self._written_at = self._reported_at = self._battery_at = self._seen_mat_at = -math.inf
         self._reported: Pose | None = None
+        self._condition: int
         self._reset_settings()
 
     @property
