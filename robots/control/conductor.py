@@ -19,6 +19,8 @@ from robots.errors import FleetError
 from robots.geometry import axis_distance
 
 _TICK = 0.25
+_BREATH = 0.01
+"""Each round of the conductor takes this long at least, so that no mishap can make it spin."""
 _STANDSTILL = 4.0
 """Seconds without movement, and without a reason for it, after which cubes are seated afresh."""
 _STANDSTILLS_BORNE = 5
@@ -81,6 +83,7 @@ class Conductor:
         return [goal for goal in self.goals if not filled(goal)]
 
     async def _tick(self) -> None:
+        await asyncio.sleep(_BREATH)
         await wait_for(self._traffic.changed, _TICK)
         while self._traffic.paused:
             await self._traffic.changed.wait()
@@ -168,17 +171,19 @@ class Conductor:
     async def _seat(self) -> None:
         """Repeat rounds of straight moves until every cube that can move is centred on a cell."""
         traffic, floor, jammed_since = self._traffic, self._floor, None
-        for _ in range(20 * len(floor.cubes) + 20 + int(self.troubles.longest_wait / _TICK)):
+        rounds_left = 20 * len(floor.cubes) + 20
+        while rounds_left:
             while not self._at_rest():
                 await self._tick()
             traffic.disordered = True
             scene = self._scene()
             seats = await asyncio.to_thread(next_round, scene)
             if not self._unchanged(scene):
+                rounds_left -= 1
                 continue
             self._begin(scene, seats)
             if seats.movers:
-                jammed_since = None
+                jammed_since, rounds_left = None, rounds_left - 1
                 await self._let_move(seats.movers)
             elif len(seats.seats) == len(scene.poses):
                 return
@@ -187,7 +192,7 @@ class Conductor:
                     jammed_since = self._clock()
                     traffic.warn(self._jam(scene, seats))
                 if self._clock() - jammed_since > traffic.spec.patience and self.troubles.hopeless:
-                    raise GiveUpError(self._jam(scene, seats))
+                    raise GiveUpError(", ".join([*self.troubles.causes(), self._jam(scene, seats)]))
                 await self._tick()
         raise GiveUpError("the cubes do not come to rest on cells; check the mat and their wheels")
 

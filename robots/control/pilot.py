@@ -41,6 +41,7 @@ class Pilot:
         self._tolerance = max(ON_CELL + 1, ARRIVAL + traffic.floor.layout.slack)
         self._pushing_since = 0.0
         self._retry_at = math.inf
+        self._told_at = -math.inf
 
     @property
     def parked(self) -> bool:
@@ -82,12 +83,15 @@ class Pilot:
             self._report_stray()
             return None
         self._release_passed_cells()
-        self._traffic.wake_followers(self.agent, prompted_at)
         command, changed = None, held != len(self._trail)
         if not self._traffic.halted:
             self._watch_progress(now)
             changed |= self._activate(prompted_at)
             command = self._steer(now)
+        # Without news, two cubes that wait for each other would wake each other without end.
+        if changed or self._told_at != self.cube.heard_at:
+            self._told_at = self.cube.heard_at
+            self._traffic.wake_followers(self.agent, prompted_at)
         self._show(self._activity(now), cells_changed=changed)
         return command
 
@@ -106,7 +110,7 @@ class Pilot:
         return cells if self.coming_from is None else [self.coming_from, *cells]
 
     def _report_stray(self) -> None:
-        cube = self.cube
+        cube, self.stuck_at = self.cube, None  # It has moved, so it can be given a new seat.
         self._traffic.warn(f"cube {cube.id} is off its cells; all stop, and regroup", cube.id)
         self._traffic.disorder()
         self._show("displaced")
