@@ -142,7 +142,7 @@ class Fleet:
         async def prepare() -> None:
             await self._connect()
             assert self._floor is not None
-            cells = target_cells(self._floor, targets)
+            cells = target_cells(self._floor, targets, self._floor.cells_in_use())
             check_cubes(self._floor.cubes, self._floor.layout.mat)
             self._begin(replace(brief, targets=cells), ())
 
@@ -170,7 +170,7 @@ class Fleet:
     async def retarget(self, targets: Sequence[object]) -> Run:
         mission = self._under_way()
         assert self._floor is not None
-        mission.retarget(target_cells(self._floor, targets))
+        mission.retarget(target_cells(self._floor, targets, mission.seats))
         return mission.record
 
     async def stop(self) -> Run:

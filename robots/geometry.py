@@ -19,6 +19,7 @@ STANDING_MARGIN = 1.5
 MOVING_MARGIN = 3.0
 """Allows for that noise, and for steering that is not quite straight."""
 
+_SHORTEST_DRIVE = ARRIVAL + 3
 _CORNERS = tuple(BODY / 2 * corner for corner in (1 + 1j, -1 + 1j, -1 - 1j, 1 - 1j))
 
 
@@ -84,6 +85,12 @@ def distance_to_segment(point: complex, start: complex, end: complex) -> float:
 def axis_distance(a: complex, b: complex) -> float:
     """Return the greater of the distances in x and in y, which is how a cube judges arrival."""
     return max(abs(a.real - b.real), abs(a.imag - b.imag))
+
+
+def aim_for(here: complex, point: complex) -> complex:
+    """A cube ignores a goal that is too near. It stops short of a further one, so aim past it."""
+    gap = axis_distance(here, point)
+    return here + (point - here) * _SHORTEST_DRIVE / gap if 0 < gap < _SHORTEST_DRIVE else point
 
 
 def bearing(way: complex) -> float:

@@ -43,8 +43,8 @@ def check_fit(instance: Instance, cubes: int) -> None:
         )
 
 
-def target_cells(floor: Floor, nodes: Sequence[object]) -> list[int]:
-    """Return the cells of targets that the cubes on this floor can fill."""
+def target_cells(floor: Floor, nodes: Sequence[object], seats: Sequence[int]) -> list[int]:
+    """Return the cells of targets that the cubes can fill, setting out from `seats`."""
     graph, cells = floor.layout.graph, []
     for index, node in enumerate(nodes):
         try:
@@ -55,7 +55,6 @@ def target_cells(floor: Floor, nodes: Sequence[object]) -> list[int]:
         raise InputError(
             f"targets: {len(cells)} targets are too many for {len(floor.cubes)} cubes; remove some"
         )
-    seats = floor.cells_in_use()
     # Cubes that have yet to be seated can go to any part of the map.
     starts = seats if len(seats) == len(floor.cubes) else dict.fromkeys(cells)
     Instance(graph, floor.layout.nodes(starts), nodes)

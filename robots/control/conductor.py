@@ -171,7 +171,7 @@ class Conductor:
     async def _seat(self) -> None:
         """Repeat rounds of straight moves until every cube that can move is centred on a cell."""
         traffic, floor, jammed_since = self._traffic, self._floor, None
-        rounds_left = 20 * len(floor.cubes) + 20
+        rounds_left = 5 * len(floor.cubes) + 20
         while rounds_left:
             while not self._at_rest():
                 await self._tick()
@@ -191,8 +191,9 @@ class Conductor:
                 if jammed_since is None:
                     jammed_since = self._clock()
                     traffic.warn(self._jam(scene, seats))
-                if self._clock() - jammed_since > traffic.spec.patience and self.troubles.hopeless:
-                    raise GiveUpError(", ".join([*self.troubles.causes(), self._jam(scene, seats)]))
+                if self._clock() - jammed_since > traffic.spec.patience:
+                    for agent in scene.poses.keys() - seats.seats.keys():
+                        self.troubles.strand(agent, self._jam(scene, seats))
                 await self._tick()
         raise GiveUpError("the cubes do not come to rest on cells; check the mat and their wheels")
 
@@ -227,8 +228,10 @@ class Conductor:
 
     def _begin(self, scene: Scene, seats: Round) -> None:
         self._floor.seat(seats.seats, keep=set(range(len(self._pilots))) - set(scene.poses))
+        to_seats = set(seats.movers) - set(seats.waypoints)
         for agent, pose in scene.poses.items():
-            self._pilots[agent].coming_from = pose.centre if agent in seats.movers else None
+            self._pilots[agent].coming_from = pose.centre if agent in to_seats else None
+            self._pilots[agent].waypoint = seats.waypoints.get(agent)
         self._traffic.disordered = False
         self._traffic.wake_all()
 
@@ -239,7 +242,7 @@ class Conductor:
         while not self._traffic.disordered:
             await self._tick()
             troubled = self.troubles.update()
-            busy = [pilot for pilot in pilots if not pilot.parked and pilot.agent not in troubled]
+            busy = [pilot for pilot in pilots if not (pilot.in_place or pilot.agent in troubled)]
             stirred = max([began, self._calm_since, *(pilot.cube.moved_at for pilot in busy)])
             if not busy or self._clock() - stirred > _STANDSTILL:
                 return

@@ -78,6 +78,12 @@ class Mission:
             **self._score.fields(),
         )
 
+    @property
+    def seats(self) -> Sequence[int]:
+        """The cells from which cubes would set out for new targets, as far as they are known."""
+        starts = () if self._gathered else self._brief.starts
+        return starts if len(starts) == len(self._pilots) else self._floor.cells_in_use()
+
     def begin(self) -> None:
         for cube in self._floor.cubes:
             cube.activity, cube.target, cube.dead = "waiting", None, False

@@ -16,7 +16,7 @@ _REFUSALS = (Outcome.NOTHING_TO_DO, Outcome.TOO_SLOW, Outcome.QUEUE_FULL)
 
 @dataclass
 class Order:
-    """A drive to `goal`, which is `cell` or just past it. With neither, a turn on the spot."""
+    """A drive to `goal`, which is `cell` or just past it, or a waypoint. With no goal, a turn."""
 
     cell: int | None
     goal: complex | None

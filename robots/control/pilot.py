@@ -3,11 +3,12 @@
 import asyncio
 import math
 import time
+from collections.abc import Iterable
 from itertools import pairwise
 
 from planner.online.configuration import Exchange, Move, Wait
 from robots.control.floor import ON_CELL
-from robots.control.steering import Steering
+from robots.control.steering import Command, Steering
 from robots.control.traffic import Traffic
 from robots.control.waiting import wait_for
 from robots.driver.protocol import Channel
@@ -32,6 +33,8 @@ class Pilot:
         """The cube whose body keeps this one from driving to a cell that it holds."""
         self.coming_from: complex | None = None
         """Where the cube stood when it was given a seat that it has yet to reach."""
+        self.waypoint: complex | None = None
+        """Where a cube with no straight way to a seat is to go first."""
         self._traffic = traffic
         self._floor = traffic.floor
         self._points = traffic.floor.layout.points
@@ -49,6 +52,11 @@ class Pilot:
         trail = self._trail
         at_rest = len(trail) == 1 and not self.cube.orders.outstanding
         return at_rest and self._floor.centred(self.agent, trail[0])
+
+    @property
+    def in_place(self) -> bool:
+        """True when the cube has got to the seat or the waypoint that it was given."""
+        return self.parked or (not self._trail and self.waypoint is None)
 
     async def fly(self) -> None:
         while True:
@@ -100,7 +108,9 @@ class Pilot:
             return False
         if not self._trail:
             # It waits for a seat, or was away when the seats were given out.
-            return self._traffic.rules is not None
+            return self._traffic.rules is not None and self.stuck_at is None
+        if self._floor.centred(self.agent, self._trail[0]):
+            return False
         here, way = self._floor.pose(self.agent).centre, self._way()
         gaps = (distance_to_segment(here, *leg) for leg in pairwise([way[0], *way]))
         return all(gap > self._tolerance for gap in gaps)
@@ -137,13 +147,14 @@ class Pilot:
         cube, order = self.cube, self.cube.orders.current(now)
         if self.stuck_at is not None and (cube.moved_at > self.stuck_at or self.parked):
             self.stuck_at = None
-        if order is None or order.cell is None:
+        if order is None or order.goal is None:
             self._pushing_since = now
             return
         still_for = now - max(cube.moved_at, self._pushing_since)
         if still_for > _STALL + _CREEP / self._traffic.velocity:
             self._traffic.brakes.apply([cube])
-            if self.stuck_at is None and not self._floor.centred(self.agent, self._trail[-1]):
+            there = self._trail and self._floor.centred(self.agent, self._trail[-1])
+            if self.stuck_at is None and not there:
                 self.stuck_at = now
                 self._traffic.warn(f"cube {cube.id} is stuck; its move will be retried", cube.id)
 
@@ -174,9 +185,20 @@ class Pilot:
         way = [self._floor.pose(self.agent).centre, *self._way()[1:]]
         return sum(abs(b - a) for a, b in pairwise(way)) <= self._traffic.look_ahead
 
+    def _choices(self, now: float) -> Iterable[Command]:
+        if self._trail:
+            return self._steering.choices(self.cube.orders.current(now))
+        if self.waypoint is None or self.cube.orders.outstanding:
+            return ()
+        if axis_distance(self._floor.pose(self.agent).centre, self.waypoint) <= ON_CELL:
+            self.waypoint = None
+            self._traffic.changed.set()
+            return ()
+        return [self._steering.drive_to(self.waypoint)]
+
     def _steer(self, now: float) -> bytes | None:
         cube = self.cube
-        for command in self._steering.choices(cube.orders.current(now)) if self._trail else ():
+        for command in self._choices(now):
             blocker = self._floor.in_the_way(self.agent, command.order.goal)
             if blocker is not None:
                 self._traffic.wait(self.agent, blocker)
@@ -196,7 +218,7 @@ class Pilot:
             return "displaced"
         if self.stuck_at is not None:
             return "stuck"
-        if order is not None and order.cell is not None:
+        if order is not None and order.goal is not None:
             return "moving"
         if rules is None or len(self._trail) != 1 or rules.ahead(self.agent) is not None:
             return "waiting"

@@ -1,18 +1,26 @@
 """Bringing cubes that stand anywhere onto cells, one safe round of straight moves at a time."""
 
+import cmath
 import heapq
+import math
 from collections import Counter, deque
 from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, field
-from itertools import combinations
+from itertools import combinations, product
 
 from planner.online.roadmap import Roadmap
-from robots.geometry import Capsule, Pose, outline, overlap, sweep
-from robots.layout import Layout
+from robots.geometry import Capsule, Pose, aim_for, outline, overlap, sweep
+from robots.layout import BORDER, Layout
 
 _SEATS_TRIED = 40
 _SPARE_ROOM = 0.5
 _OUT_OF_REACH = 60
+_DETOURS = [
+    cmath.rect(length, math.tau * turn / 16)
+    for length, turn in product((30, 55, 90, 140, 210, 300), range(16))
+]
+_WAYPOINT_MARGIN = 8.0
+"""The way on from a waypoint must have this much in hand, since a cube stops only near it."""
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -29,10 +37,11 @@ class Scene:
 
 @dataclass
 class Round:
-    """Each cube in `seats` has a cell, and those in `movers` can all drive there at once."""
+    """Each cube in `seats` has a cell. `movers` can all drive at once, there or to a waypoint."""
 
     seats: dict[int, int] = field(default_factory=dict)
     movers: list[int] = field(default_factory=list)
+    waypoints: dict[int, complex] = field(default_factory=dict)
 
 
 def jammed_pairs(poses: Mapping[int, Pose]) -> list[tuple[int, int]]:
@@ -77,6 +86,8 @@ class _Usher:
                 self._give(agent, cell)
         if not self._round.movers:
             any(self._make_room(agent, cell) for _, agent, cell in options)
+        if not self._round.movers:
+            any(self._go_round(agent) for agent in standing)
         return self._round
 
     def _options(self, agent: int) -> list[tuple[float, int, int]]:
@@ -101,16 +112,21 @@ class _Usher:
 
     def _way(self, agent: int, cell: int, ignoring: int | None = None) -> list[Capsule] | None:
         """Return the room for a drive to `cell`, if it is clear."""
-        axle, goal = self._scene.poses[agent].axle, self._points[cell]
+        pose = self._scene.poses[agent]
+        return self._lane(pose.axle, aim_for(pose.centre, self._points[cell]), (agent, ignoring))
+
+    def _lane(
+        self, axle: complex, goal: complex, ignored: Collection[int | None], margin: float = 0.0
+    ) -> list[Capsule] | None:
         needed, reach = sweep(axle, goal, self._scene.layout.slack), abs(goal - axle) + 100
         others = [
             room
             for other, room in self._rooms.items()
-            if other not in (agent, ignoring)
+            if other not in ignored
             and abs(room[0].start - axle) < reach + abs(room[0].end - room[0].start)
         ]
-        blocked = any(overlap(needed, r, _SPARE_ROOM) for r in (*others, *self._scene.obstacles))
-        return None if blocked else needed
+        rooms = (*others, *self._scene.obstacles)
+        return None if any(overlap(needed, r, _SPARE_ROOM + margin) for r in rooms) else needed
 
     def _send(self, agent: int, cell: int) -> bool:
         if way := self._way(agent, cell):
@@ -132,4 +148,22 @@ class _Usher:
                 elif self._is_free(onward) and self._send(self._occupant[here], onward):
                     self._round.seats[self._occupant[here]] = onward
                     return True
+        return False
+
+    def _go_round(self, agent: int) -> bool:
+        """Send a cube that sees no free cell to a point from which it sees one."""
+        pose, mat = self._scene.poses[agent], self._scene.layout.mat
+        points = (pose.centre + detour for detour in _DETOURS)
+        points = (point for point in points if mat.holds(point, BORDER / 2))
+        stops = [point for point in points if self._lane(pose.axle, point, [agent])]
+        cells = [cell for _, _, cell in self._options(agent)]
+        free = [cell for cell in cells if cell not in self._occupant]
+        for cell, stop in product(free, stops):
+            # The margin narrows towards the cell, where neighbours leave none.
+            halfway = (stop + self._points[cell]) / 2
+            if self._lane(stop, self._points[cell], [agent]) and self._lane(
+                stop, halfway, [agent], _WAYPOINT_MARGIN
+            ):
+                self._round.movers, self._round.waypoints = [agent], {agent: stop}
+                return True
         return False

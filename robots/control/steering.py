@@ -7,13 +7,21 @@ from typing import NamedTuple
 from robots.control.orders import Order
 from robots.control.traffic import Traffic
 from robots.driver import protocol
-from robots.geometry import ARRIVAL, axis_distance, bearing, turn_between
+from robots.geometry import (
+    ARRIVAL,
+    UNITS_PER_SPEED_STEP,
+    aim_for,
+    axis_distance,
+    bearing,
+    turn_between,
+)
 
 _STRAIGHT = 0.02
 """Two edges are one leg if their directions differ by less than this many radians."""
 
 _WORTH_TURNING = 30
-_SHORTEST_DRIVE = ARRIVAL + 3
+_NUDGE_SPEED = 25
+"""A cube that aims past its cell must not coast all the way."""
 _CORNER_ZONE = 45.0
 """A turn is queued no further out than this: if the leg before it fails, it cuts the corner."""
 
@@ -21,6 +29,7 @@ _CORNER_ZONE = 45.0
 class Command(NamedTuple):
     order: Order
     target: protocol.Target
+    speed: int
 
 
 class Steering:
@@ -47,8 +56,12 @@ class Steering:
             if to_go <= min(self._traffic.look_ahead, _CORNER_ZONE):
                 yield from self._drives(self._leg_end(corner), corner, queued=True)
 
+    def drive_to(self, goal: complex) -> Command:
+        """Return the command for a point that is no cell."""
+        return self._command(None, goal, self._traffic.spec.speed)
+
     def encode(self, command: Command) -> bytes:
-        order, speed = command.order, self._traffic.spec.speed
+        order, speed = command.order, command.speed
         if self._traffic.period is not None:
             return protocol.go_to(order.request, command.target, speed=speed, timeout=order.timeout)
         return protocol.go_through(
@@ -82,17 +95,24 @@ class Steering:
             ahead = traffic.rules.ahead(self._agent)
             angle = pose.angle if ahead is None else bearing(self._points[ahead] - pose.axle)
             if abs(turn_between(pose.angle, angle)) > _WORTH_TURNING:
-                yield Command(Order(None, None, self._timeout(0)), protocol.Target(None, angle))
+                speed = traffic.spec.speed
+                turn = Order(None, None, _timeout(0, speed))
+                yield Command(turn, protocol.Target(None, angle), speed)
 
     def _drive(self, cell: int, *, queued: bool = False) -> Command:
-        here, goal = self._floor.pose(self._agent).centre, self._points[cell]
-        if 0 < (gap := axis_distance(here, goal)) < _SHORTEST_DRIVE:
-            # A cube ignores a goal this near. It stops short of a further one, near the centre.
-            goal = here + (goal - here) * _SHORTEST_DRIVE / gap
-        order = Order(cell, goal, self._timeout(abs(goal - here)), queued)
-        return Command(order, protocol.Target(goal))
+        point, speed = self._points[cell], self._traffic.spec.speed
+        goal = aim_for(self._floor.pose(self._agent).centre, point)
+        speed = speed if goal == point else min(speed, _NUDGE_SPEED)
+        return self._command(cell, goal, speed, queued=queued)
 
-    def _timeout(self, distance: float) -> int:
-        """Short, since it is all that stops a cube whose link is lost; enough for half speed."""
-        half_turn = 30
-        return min(255, math.ceil(0.5 + 2.2 * (distance + half_turn) / self._traffic.velocity))
+    def _command(
+        self, cell: int | None, goal: complex, speed: int, *, queued: bool = False
+    ) -> Command:
+        timeout = _timeout(abs(goal - self._floor.pose(self._agent).centre), speed)
+        return Command(Order(cell, goal, timeout, queued), protocol.Target(goal), speed)
+
+
+def _timeout(distance: float, speed: int) -> int:
+    """Short, since it is all that stops a cube whose link is lost; enough for half speed."""
+    half_turn = 30
+    return min(255, math.ceil(0.5 + 2.2 * (distance + half_turn) / (speed * UNITS_PER_SPEED_STEP)))

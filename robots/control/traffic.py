@@ -82,6 +82,8 @@ class Traffic:
         """Stop every cube, since a stray one may be in the way of any."""
         self.disordered, self.fresh, self.rules = True, False, None
         self.brakes.apply(cube for cube in self.floor.cubes if cube.orders.outstanding)
+        for cube in self.floor.cubes:
+            cube.orders.arrived_at = None  # Any that stands well off centre gets another try.
         self.changed.set()
         self.wake_all()
 

@@ -19,6 +19,7 @@ class Troubles:
         self._pilots = pilots
         self._clock = asyncio.get_running_loop().time
         self._since: dict[int, float] = {}
+        self._stranded: dict[int, str] = {}
 
     @property
     def agents(self) -> frozenset[int]:
@@ -40,6 +41,7 @@ class Troubles:
             cube = pilot.cube
             if cube.located and pilot.stuck_at is None:
                 self._since.pop(pilot.agent, None)
+                self._stranded.pop(pilot.agent, None)
                 cube.dead = False
             elif not cube.dead:
                 patience = self.longest_wait if cube.link else self._traffic.spec.patience
@@ -58,15 +60,24 @@ class Troubles:
             if self._pilots[agent].cube.dead or (eager and now - self._since[agent] > _DETOUR_AFTER)
         )
 
+    def strand(self, agent: int, cause: str) -> None:
+        """Give up a cube that cannot be driven onto a cell, until a hand moves it."""
+        pilot = self._pilots[agent]
+        pilot.cube.dead, self._stranded[agent] = True, cause
+        pilot.stuck_at = self._since[agent] = self._clock()
+
     def forgive(self) -> None:
         """Start each wait afresh, since time spent paused is no cube's fault."""
         self._since = dict.fromkeys(self._since, self._clock())
 
     def causes(self) -> list[str]:
-        return [self._describe(self._pilots[agent]) for agent in sorted(self._since)]
+        causes = (self._describe(self._pilots[agent]) for agent in sorted(self._since))
+        return list(dict.fromkeys(causes))
 
     def _describe(self, pilot: Pilot) -> str:
         cube = pilot.cube
+        if pilot.agent in self._stranded:
+            return self._stranded[pilot.agent]
         if cube.link is None:
             return f"cube {cube.id} is out of reach or switched off"
         return f"cube {cube.id} is {'stuck' if cube.on_mat else 'off the mat'}"

@@ -111,4 +111,4 @@ class _Trial:
             else:
                 since = self._clock() - _UNNOTICED
                 excused = [cube for cube, at in self._handled_at.items() if at > since]
-                self._violation = wrong_with(run, *self._fleet.simulation, excused)
+                self._violation = wrong_with(run, self._fleet, excused)

@@ -3,20 +3,21 @@
 from collections.abc import Collection
 
 from robots.events import Run
+from robots.fleet import Fleet
 from robots.geometry import ARRIVAL, axis_distance
 from robots.layout import Layout
 from robots.simulator.cube import SimulatedCube
-from robots.simulator.world import World
 
 _ON_TARGET = ARRIVAL + 6
 """The specification's slack, plus the noise in a report and the coasting after it."""
 
-_DEAD_CUBES_REACH = 3.0
-"""In pitches. A dead cube holds what it had reserved, and its body closes the lanes beside that."""
+_DEAD_CUBES_REACH = 1.5
+"""In pitches. A dead cube closes the lanes beside its body and beside the cells that it holds."""
 
 
-def wrong_with(run: Run, layout: Layout, world: World, excused: Collection[str]) -> str | None:
+def wrong_with(run: Run, fleet: Fleet, excused: Collection[str]) -> str | None:
     """Return what is untrue about the end of a run. `excused` cubes were handled just before it."""
+    layout, world = fleet.simulation
     cubes = list(world.cubes.values())
     targets = [layout.graph.vertex(node) for node in run.targets]
     empty = [cell for cell in targets if not any(_stands_on(c, layout, cell) for c in cubes)]
@@ -25,15 +26,23 @@ def wrong_with(run: Run, layout: Layout, world: World, excused: Collection[str])
             return f"it finished, but no cube stands on {layout.nodes(empty)}"
         return None
     dead = [cube for cube in cubes if not _works(cube)]
-    working = [cube for cube in cubes if _works(cube)]
     if not any(f"cube {cube.id}" in (run.reason or "") for cube in dead):
         return f"it failed without a dead cube to blame: {run.reason}"
+    # A dead cube can box another in before it has reached the map.
+    dead += [cube for cube in cubes if not _stands_on(cube, layout, _cell_of(cube, layout))]
+    working = [cube for cube in cubes if cube not in dead]
     spares = [c for c in working if not any(_stands_on(c, layout, cell) for cell in targets)]
     reach = _DEAD_CUBES_REACH * layout.pitch
+    closed = [cube.body.centre for cube in dead] + [
+        layout.points[layout.graph.vertex(node)]
+        for status in fleet.snapshot().cubes
+        if not _works(world.cubes[status.id])
+        for node in status.held
+    ]
     clear = {
         cell
         for cell, point in enumerate(layout.points)
-        if all(abs(point - cube.body.centre) > reach for cube in dead)
+        if all(abs(point - spot) > reach for spot in closed)
     }
     for cube in spares:
         if missed := _flood(layout, _cell_of(cube, layout), clear).intersection(empty):
