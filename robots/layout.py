@@ -20,7 +20,9 @@ MIN_PITCH = 44
 """Two neighbours can turn at once, if both stand dead on their cells."""
 
 LAST_COORDINATE = 65_534
-_FIRST_COORDINATE = 45
+_FIRST_CENTRE = 75
+_MADE_BORDER = BORDER + int(ARRIVAL)
+"""A mat that is made to fit also has room for a cube that stops well past its cell."""
 _MAX_NODES, _MAX_EDGES = 2_000, 10_000
 
 
@@ -102,7 +104,7 @@ def _lay_out_grid(grid: Grid, mat: Mat | None, pitch: float) -> Layout:
         )
     span = complex(grid.width - 1, grid.height - 1) * pitch
     if mat is None:
-        origin = (_FIRST_COORDINATE + BORDER) * (1 + 1j)
+        origin = _FIRST_CENTRE * (1 + 1j)
         mat = _mat_around([origin, origin + span])
     else:
         _check_fit(grid, mat, pitch)
@@ -144,7 +146,7 @@ def _lay_out_graph(graph: NamedGraph, mat: Mat | None) -> Layout:
     if mat is None:
         # A mat has no negative positions, so a drawing that touches the axes is moved off them.
         least = complex(min(at.real for at in points), min(at.imag for at in points))
-        shift = complex(max(0, BORDER - least.real), max(0, BORDER - least.imag))
+        shift = complex(max(0, _MADE_BORDER - least.real), max(0, _MADE_BORDER - least.imag))
         points = [point + shift for point in points]
         mat = _mat_around(points)
     for name, point in zip(graph.names, points, strict=True):
@@ -181,13 +183,13 @@ def _clearance(graph: NamedGraph, points: list[complex]) -> float:
 
 def _mat_around(points: list[complex]) -> Mat:
     xs, ys = [point.real for point in points], [point.imag for point in points]
-    right, bottom = math.ceil(max(xs)) + BORDER, math.ceil(max(ys)) + BORDER
+    right, bottom = math.ceil(max(xs)) + _MADE_BORDER, math.ceil(max(ys)) + _MADE_BORDER
     if max(right, bottom) > LAST_COORDINATE:
         raise LimitError(
             f"map: it reaches {max(right, bottom):,} mat units, past the limit of "
             f"{LAST_COORDINATE:,} that a cube can report; use a smaller map"
         )
-    left, top = math.floor(min(xs)) - BORDER, math.floor(min(ys)) - BORDER
+    left, top = math.floor(min(xs)) - _MADE_BORDER, math.floor(min(ys)) - _MADE_BORDER
     return Mat(name="simulated", left=left, top=top, right=right, bottom=bottom)
 
 

@@ -154,7 +154,7 @@ class _Usher:
         """Send a cube that sees no free cell to a point from which it sees one."""
         pose, mat = self._scene.poses[agent], self._scene.layout.mat
         points = (pose.centre + detour for detour in _DETOURS)
-        points = (point for point in points if mat.holds(point, BORDER / 2))
+        points = (point for point in points if mat.holds(point, BORDER))
         stops = [point for point in points if self._lane(pose.axle, point, [agent])]
         cells = [cell for _, _, cell in self._options(agent)]
         free = [cell for cell in cells if cell not in self._occupant]
