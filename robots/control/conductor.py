@@ -228,9 +228,9 @@ class Conductor:
 
     def _begin(self, scene: Scene, seats: Round) -> None:
         self._floor.seat(seats.seats, keep=set(range(len(self._pilots))) - set(scene.poses))
-        to_seats = set(seats.movers) - set(seats.waypoints)
+        seated = seats.seats.keys() - seats.movers
         for agent, pose in scene.poses.items():
-            self._pilots[agent].coming_from = pose.centre if agent in to_seats else None
+            self._pilots[agent].coming_from = None if agent in seated else pose.centre
             self._pilots[agent].waypoint = seats.waypoints.get(agent)
         self._traffic.disordered = False
         self._traffic.wake_all()

@@ -82,7 +82,7 @@ class Floor:
         """Tell whether the cube stands on the cell as well as it can."""
         here, point = self.pose(agent).centre, self.layout.points[cell]
         said_so = self.cubes[agent].orders.arrived_at == cell
-        near = abs(here - point) <= max(CENTRED, self.layout.slack)
+        near = abs(here - point) <= max(CENTRED, min(self.layout.slack, ARRIVAL))
         return near or (said_so and axis_distance(here, point) <= ON_CELL)
 
     def seat(self, seats: Mapping[int, int], keep: Collection[int] = ()) -> None:

@@ -32,7 +32,7 @@ class Pilot:
         self.obstructed_by: int | None = None
         """The cube whose body keeps this one from driving to a cell that it holds."""
         self.coming_from: complex | None = None
-        """Where the cube stood when it was given a seat that it has yet to reach."""
+        """Where the cube stood when seats were last given out, until it has reached one."""
         self.waypoint: complex | None = None
         """Where a cube with no straight way to a seat is to go first."""
         self._traffic = traffic
@@ -106,18 +106,18 @@ class Pilot:
     def _strayed(self) -> bool:
         if self._traffic.disordered:
             return False
-        if not self._trail:
-            # It waits for a seat, or was away when the seats were given out.
-            return self._traffic.rules is not None and self.stuck_at is None
-        if self._floor.centred(self.agent, self._trail[0]):
-            return False
+        if self._trail:
+            if self._floor.centred(self.agent, self._trail[0]):
+                return False
+        elif self.coming_from is None or (self._traffic.rules and self.stuck_at is None):
+            return True  # It was away when the seats were given out.
         here, way = self._floor.pose(self.agent).centre, self._way()
         gaps = (distance_to_segment(here, *leg) for leg in pairwise([way[0], *way]))
         return all(gap > self._tolerance for gap in gaps)
 
     def _way(self) -> list[complex]:
-        cells = [self._points[cell] for cell in self._trail]
-        return cells if self.coming_from is None else [self.coming_from, *cells]
+        points = [self.coming_from, self.waypoint, *(self._points[cell] for cell in self._trail)]
+        return [point for point in points if point is not None]
 
     def _report_stray(self) -> None:
         cube, self.stuck_at = self.cube, None  # It has moved, so it can be given a new seat.
@@ -191,7 +191,7 @@ class Pilot:
         if self.waypoint is None or self.cube.orders.outstanding:
             return ()
         if axis_distance(self._floor.pose(self.agent).centre, self.waypoint) <= ON_CELL:
-            self.waypoint = None
+            self.coming_from, self.waypoint = self.waypoint, None
             self._traffic.changed.set()
             return ()
         return [self._steering.drive_to(self.waypoint)]

@@ -67,8 +67,9 @@ class SimulatedCube:
     @property
     def quiet(self) -> bool:
         moving = self._commands or self.control.busy or self.body.rolling
-        owes_reports = self._condition == _ALWAYS or self._sees_mat != (self._reported is not None)
-        return not (moving or (self.host and owes_reports))
+        if moving or not self.host:
+            return not moving
+        return not (self._has_news if self._sees_mat else self._reported)
 
     def attach(self, host: Host) -> None:
         self.host = host
@@ -145,6 +146,16 @@ class SimulatedCube:
     def _sees_mat(self) -> bool:
         return not self.body.lifted and self.posture == 1 and self._mat.holds(self.body.sensor)
 
+    @property
+    def _has_news(self) -> bool:
+        last = self._reported
+        return (
+            last is None
+            or self._condition == _ALWAYS
+            or abs(self.body.centre - last.centre) >= _CHANGE_UNITS
+            or abs(turn_between(last.angle, self.body.angle)) >= _CHANGE_DEGREES
+        )
+
     def _reset_settings(self) -> None:
         self._report_gap, self._condition, self._missed_after = 0.01, _ON_CHANGE_OR_HEARTBEAT, 0.07
         self._config_reply = b""
@@ -171,15 +182,8 @@ class SimulatedCube:
         silence = now - self._reported_at + 10 * _EARLY
         if silence < self._report_gap:
             return
-        pose, last = Pose(self.body.centre, self.body.angle), self._reported
-        if (
-            last is None
-            or self._condition == _ALWAYS
-            or (self._condition != _ON_CHANGE and silence >= _HEARTBEAT)
-            or abs(pose.centre - last.centre) >= _CHANGE_UNITS
-            or abs(turn_between(last.angle, pose.angle)) >= _CHANGE_DEGREES
-        ):
-            self._reported, self._reported_at = pose, now
+        if self._has_news or (self._condition != _ON_CHANGE and silence >= _HEARTBEAT):
+            self._reported, self._reported_at = Pose(self.body.centre, self.body.angle), now
             self._notify(Channel.POSITION, self._position())
 
     def _position(self) -> bytes:

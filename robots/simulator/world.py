@@ -11,7 +11,7 @@ from typing import Literal
 from planner.errors import InputError
 from robots.driver.protocol import Channel
 from robots.geometry import Pose
-from robots.layout import BORDER, Mat
+from robots.layout import Mat
 from robots.simulator.cube import SimulatedCube
 from robots.simulator.profiles import Profile
 
@@ -19,6 +19,9 @@ _STEP = 0.01
 _STEPS_BETWEEN_LOOKS = 10
 _NEAR = 90.0
 """Cubes further apart than this cannot meet before the next look round, even at top speed."""
+
+_FROM_THE_EDGE = 20.0
+"""A careful hand leaves a cube room to turn with its sensor on the mat."""
 
 ELBOW_ROOM = 48.0
 """A careful hand leaves this much between the centres of two cubes."""
@@ -65,7 +68,7 @@ class World:
 
     def has_room(self, cube: SimulatedCube, point: complex) -> bool:
         """Tell whether a hand could put the cube here without causing a crash itself."""
-        return self.mat.holds(point, BORDER / 2) and all(
+        return self.mat.holds(point, _FROM_THE_EDGE) and all(
             abs(other.body.centre - point) >= ELBOW_ROOM * (1 if other.quiet else 2)
             for other in self.cubes.values()
             if other is not cube
@@ -140,6 +143,6 @@ def scatter(ids: Iterable[str], placed: Mapping[str, Pose], mat: Mat, seed: int)
 
 
 def anywhere(mat: Mat, chance: random.Random) -> Pose:
-    x = chance.uniform(mat.left + BORDER / 2, mat.right - BORDER / 2)
-    y = chance.uniform(mat.top + BORDER / 2, mat.bottom - BORDER / 2)
+    x = chance.uniform(mat.left + _FROM_THE_EDGE, mat.right - _FROM_THE_EDGE)
+    y = chance.uniform(mat.top + _FROM_THE_EDGE, mat.bottom - _FROM_THE_EDGE)
     return Pose(complex(x, y), chance.uniform(0, 360))

@@ -18,7 +18,7 @@ Action = FaultKind | Literal["pause", "retarget", "restart"]
 PATIENCE = 8
 _FAULTS: tuple[FaultKind, ...] = ("slow", "hold", "lift", "drop-link", "power-off", "drop-reply")
 _ACTIONS: tuple[Action, ...] = (*_FAULTS, "push", "carry", "pause", "retarget", "restart", "button")
-_UNSEEN, _MOVED_BY_HAND = {"drop-link", "power-off"}, {"push", "carry"}
+_UNSEEN, _MOVED_BY_HAND = {"drop-link", "power-off"}, {"push", "carry", "lift"}
 
 
 class Mishap(NamedTuple):

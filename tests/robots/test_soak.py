@@ -1,0 +1,32 @@
+import pytest
+
+from robots.control.conductor import Conductor
+from robots.soak import soak_once
+
+
+def violations(seeds, profile="nominal", pitch=50):
+    verdicts = (soak_once(seed, profile, pitch) for seed in seeds)
+    return {verdict.seed: verdict.violation for verdict in verdicts if verdict.violation}
+
+
+@pytest.mark.parametrize("first", range(0, 120, 30))
+def test_random_runs_end_truly_and_without_contact(first):
+    assert violations(range(first, first + 30)) == {}
+
+
+def test_random_runs_under_the_pessimistic_profile():
+    assert violations(range(20), "pessimistic", 73) == {}
+
+
+def test_cubes_that_wait_for_each_other_let_time_pass():
+    assert violations([200, 724, 795]) == {}
+
+
+def test_the_soak_finds_contact_where_the_pitch_is_too_tight():
+    assert any("touched" in cause for cause in violations(range(3), "pessimistic", 44).values())
+
+
+def test_the_soak_finds_a_run_that_only_claims_to_have_finished(monkeypatch):
+    monkeypatch.setattr(Conductor, "_done", lambda *_: True)
+    monkeypatch.setattr(Conductor, "empty_goals", lambda _: [])
+    assert any("no cube stands on" in cause for cause in violations(range(5)).values())
