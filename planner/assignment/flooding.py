@@ -48,7 +48,7 @@ def bottleneck(instance: Instance, budget: Budget) -> Matching:
     limit = int(distances_from(graph, instance.starts)[instance.targets].max())
     if len(instance.starts) == count:
         limit = max(limit, int(distances_from(graph, instance.targets)[instance.starts].max()))
-    while missing := np.count_nonzero(matching.agent_of == NONE):
+    while missing := int(np.count_nonzero(matching.agent_of == NONE)):
         budget.lower_bound = limit
         budget.check("assigning targets")
         search.distance.fill(limit + 1)

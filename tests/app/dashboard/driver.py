@@ -6,7 +6,7 @@ import time
 from axe_playwright_python.sync_playwright import Axe
 from playwright.sync_api import expect
 
-PATIENCE_SECONDS = 60
+PATIENCE_SECONDS = 20
 BOARD_MARGIN = 12
 
 COLOUR_AT = """(board, [x, y]) => {

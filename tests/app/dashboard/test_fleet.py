@@ -13,12 +13,12 @@ def run_now(api):
     return api.get("/fleet").json()["run"]
 
 
-def held_still(fleet, api, demo="delay-tolerance"):
+def held_still(fleet, demo="delay-tolerance"):
     """Start a demo and pause it, so that it is under way for as long as a test needs."""
     fleet.start(demo)
     fleet.button("Pause").click()
     fleet.expect_run("Paused")
-    fleet.until(lambda: all(len(cube["held"]) == 1 for cube in api.get("/fleet").json()["cubes"]))
+    fleet.page.wait_for_timeout(400)  # The stop takes a moment to reach the wheels.
 
 
 def world_of(cube, layout):
@@ -71,7 +71,7 @@ def test_one_click_runs_a_demo_which_can_be_replayed_saved_and_deleted(fleet, ap
 def test_two_tabs_agree_while_either_steers(fleet, visit, server, api):
     other = visit(server.url)
     expect(other.button("Start")).to_be_enabled()
-    held_still(fleet, api)
+    held_still(fleet)
     late = visit(server.url)
     for tab in (other, late):
         tab.expect_run("Paused")
@@ -97,7 +97,7 @@ def test_each_policy_starts_and_the_emergency_key_stops_it_from_any_field(fleet,
 
 
 def test_cubes_follow_a_formation_drawn_during_a_run_and_after_it(fleet, api):
-    held_still(fleet, api, "eight-open")
+    held_still(fleet, "eight-open")
     grid = fleet.grid(8, 8)
     run = run_now(api)
     grid.click(2, 2)  # A wall.
@@ -122,7 +122,7 @@ def test_cubes_follow_a_formation_drawn_during_a_run_and_after_it(fleet, api):
 
 
 def test_a_click_on_a_cube_gives_it_each_fault_and_another_ends_it(fleet, api):
-    held_still(fleet, api)
+    held_still(fleet)
     snapshot = api.get("/fleet").json()
     cube, grid = snapshot["cubes"][1], fleet.grid(8, 8)
     fleet.choose("How long a fault lasts", "")
