@@ -6,6 +6,7 @@ from dataclasses import asdict, dataclass
 from functools import cached_property
 
 import numpy as np
+from numpy.typing import NDArray
 
 from planner.errors import InputError, LimitError, Node
 from planner.graph import Graph, Grid, NamedGraph
@@ -64,6 +65,13 @@ class Layout:
 
     def edges(self) -> Iterator[tuple[int, int]]:
         return _edges(self.graph)
+
+    def nearest(self, point: complex) -> int:
+        return int(np.abs(self._point_array - point).argmin())
+
+    @cached_property
+    def _point_array(self) -> NDArray[np.complex128]:
+        return np.array(self.points, np.complex128)
 
     def nodes(self, cells: Iterable[int]) -> tuple[Node, ...]:
         return tuple(map(self.graph.node, cells))

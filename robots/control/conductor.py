@@ -210,7 +210,8 @@ class Conductor:
         floor, troubled = self._floor, self.troubles.agents
         trails = floor.configuration.trails
         poses = {a: floor.pose(a) for a in range(len(floor.cubes)) if a not in troubled}
-        settled = {a: cell for a in poses for cell in trails[a] if floor.centred(a, cell)}
+        nearest = {a: floor.layout.nearest(pose.centre) for a, pose in poses.items()}
+        settled = {a: cell for a, cell in nearest.items() if floor.centred(a, cell)}
         return Scene(
             layout=floor.layout,
             poses=poses,

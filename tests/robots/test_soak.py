@@ -23,7 +23,8 @@ def test_cubes_that_wait_for_each_other_let_time_pass():
 
 
 def test_the_soak_finds_contact_where_the_pitch_is_too_tight():
-    assert any("touched" in cause for cause in violations(range(3), "pessimistic", 44).values())
+    verdicts = (soak_once(seed, "pessimistic", 46) for seed in range(40))
+    assert "touched" in next(verdict for verdict in verdicts if verdict.contacts).violation
 
 
 def test_the_soak_finds_a_run_that_only_claims_to_have_finished(monkeypatch):

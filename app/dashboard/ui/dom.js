@@ -39,12 +39,15 @@ export function setFigures(list, figures) {
   }
 }
 
+let lastFocused = null;
+
 /** Enable and disable buttons, and pass the focus on if its button is disabled. */
 export function setEnabled(states) {
-  const focused = document.activeElement;
+  // While all are disabled the focus falls to the body, and is passed on once one is enabled.
+  if (document.activeElement !== document.body) lastFocused = document.activeElement;
   for (const [button, enabled] of states) button.disabled = !enabled;
-  if (states.some(([button, enabled]) => button === focused && !enabled)) {
-    states.find(([, enabled]) => enabled)?.[0].focus();
+  if (states.some(([button, enabled]) => button === lastFocused && !enabled)) {
+    states.find(([, enabled]) => enabled)?.[0].focus({ preventScroll: true });
   }
 }
 

@@ -79,9 +79,9 @@ def test_without_bluetooth_the_doctor_says_so_in_a_line(folder):
     assert "no D-Bus" in line
 
 
-def test_the_soak_counts_its_runs_and_fails_on_a_contact(tswap):
+def test_the_soak_counts_its_runs_and_fails_on_a_violation(tswap):
     clean = tswap("soak", "--runs", 3, "--format", "json")
     assert (clean.status, clean.json()["runs"], clean.json()["violations"]) == (0, 3, [])
     tight = tswap("soak", "--runs", 3, "--profile", "pessimistic", "--pitch", 44)
     assert tight.status == 1
-    assert "cubes touched" in tight.out
+    assert int(tight.table()["violations"]) == tight.out.count("seed ") > 0

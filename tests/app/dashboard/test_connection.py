@@ -41,7 +41,6 @@ def test_a_silent_or_dead_server_shows_a_banner_and_the_page_recovers(browser, s
     expect_live(dashboard)
 
     dashboard.start("eight-bottleneck")
-    dashboard.button("Pause").click()
     expect(dashboard.figure("Time")).not_to_have_text(re.compile(r"^[01]\."))
     server.kill()
     expect_lost(dashboard)

@@ -27,6 +27,16 @@ async def test_scattered_cubes_gather_on_the_starts_first(seed, speed):
         await it.assert_finishes()
 
 
+@pytest.mark.parametrize("seed", range(8))
+@in_virtual_time
+async def test_cubes_that_stand_on_the_starts_are_not_moved(seed):
+    async with lab(seed=seed) as it:
+        await it.fleet.start(robots.demo("eight-bottleneck"))
+        before = it.places()
+        await it.until(lambda: it.fleet.run.state == "running")
+        assert it.places() == before
+
+
 @pytest.mark.parametrize("speed", [40, 115])
 @pytest.mark.parametrize("offset", [8, 9 + 9j, -14, 12 - 13j, 17j])
 @in_virtual_time
