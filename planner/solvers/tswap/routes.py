@@ -62,6 +62,11 @@ class Router:
         """The vertices that all searches so far have opened."""
         return int(self._search.tally[_WORK])
 
+    @property
+    def heaviest_load(self) -> int:
+        """The most routes that the last call of `route` led through one vertex."""
+        return int(self._search.load.max(initial=0))
+
     def route(self, crowding: float) -> Paths:
         """A vertex costs `1 + (crowding * routes through it) ** 2`, so 0 gives shortest routes."""
         graph, starts, search = self._graph, self._starts, self._search
