@@ -63,6 +63,8 @@ class Conductor:
                     planned_for, self._calm_since = wanted, self._clock()
             elif self._done(wanted[1]):
                 return
+            elif self.troubles.reprieve():
+                traffic.disorder()
             elif self._at_standstill(wanted[1]):
                 if (standstills := standstills + 1) > _STANDSTILLS_BORNE:
                     raise GiveUpError(self._deadlock())

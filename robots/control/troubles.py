@@ -20,6 +20,7 @@ class Troubles:
         self._clock = asyncio.get_running_loop().time
         self._since: dict[int, float] = {}
         self._stranded: dict[int, str] = {}
+        self._seated_again: set[int] = set()
 
     @property
     def agents(self) -> frozenset[int]:
@@ -65,6 +66,16 @@ class Troubles:
         pilot = self._pilots[agent]
         pilot.cube.dead, self._stranded[agent] = True, cause
         pilot.stuck_at = self._since[agent] = self._clock()
+
+    def reprieve(self) -> bool:
+        """Let a stuck cube be seated afresh, once, if a parked one keeps it from trying again."""
+        for agent in self._since.keys() - self._seated_again:
+            pilot = self._pilots[agent]
+            if pilot.obstructed_by is not None and self._pilots[pilot.obstructed_by].parked:
+                self._seated_again.add(agent)
+                pilot.stuck_at = None
+                return True
+        return False
 
     def forgive(self) -> None:
         """Start each wait afresh, since time spent paused is no cube's fault."""

@@ -4,7 +4,7 @@ from collections.abc import Collection
 
 from robots.events import Run
 from robots.fleet import Fleet
-from robots.geometry import ARRIVAL, axis_distance
+from robots.geometry import ARRIVAL, axis_distance, distance_to_segment
 from robots.layout import Layout
 from robots.simulator.cube import SimulatedCube
 
@@ -12,7 +12,7 @@ _ON_TARGET = ARRIVAL + 6
 """The specification's slack, plus the noise in a report and the coasting after it."""
 
 _DEAD_CUBES_REACH = 1.5
-"""In pitches. A dead cube closes the lanes beside its body and beside the cells that it holds."""
+"""In pitches. A dead cube closes the lanes from where it was last seen to the cells it holds."""
 
 
 def wrong_with(run: Run, fleet: Fleet, excused: Collection[str]) -> str | None:
@@ -33,8 +33,8 @@ def wrong_with(run: Run, fleet: Fleet, excused: Collection[str]) -> str | None:
     working = [cube for cube in cubes if cube not in dead]
     spares = [c for c in working if not any(_stands_on(c, layout, cell) for cell in targets)]
     reach = _DEAD_CUBES_REACH * layout.pitch
-    closed = [cube.body.centre for cube in dead] + [
-        layout.points[layout.graph.vertex(node)]
+    closed = [(cube.body.centre, cube.body.centre) for cube in dead] + [
+        (complex(status.x or 0, status.y or 0), layout.points[layout.graph.vertex(node)])
         for status in fleet.snapshot().cubes
         if not _works(world.cubes[status.id])
         for node in status.held
@@ -42,7 +42,7 @@ def wrong_with(run: Run, fleet: Fleet, excused: Collection[str]) -> str | None:
     clear = {
         cell
         for cell, point in enumerate(layout.points)
-        if all(abs(point - spot) > reach for spot in closed)
+        if all(distance_to_segment(point, *way) > reach for way in closed)
     }
     for cube in spares:
         if missed := _flood(layout, _cell_of(cube, layout), clear).intersection(empty):

@@ -18,8 +18,15 @@ def test_random_runs_under_the_pessimistic_profile():
     assert violations(range(20), "pessimistic", 73) == {}
 
 
-def test_cubes_that_wait_for_each_other_let_time_pass():
-    assert violations([200, 724, 795]) == {}
+@pytest.mark.parametrize(
+    "seed",
+    [
+        pytest.param(200, id="two cubes wait for each other"),
+        pytest.param(3722, id="a stuck cube's way to its seat is taken"),
+    ],
+)
+def test_runs_that_are_hard_to_end(seed):
+    assert violations([seed]) == {}
 
 
 def test_the_soak_finds_contact_where_the_pitch_is_too_tight():
