@@ -72,7 +72,7 @@ def test_it_serves_the_dashboard_and_plans(packages):
         Server(command=("tswap", "serve")) as server,
         httpx.Client(base_url=server.url, timeout=120, trust_env=False) as web,
     ):
-        assert "<canvas" in web.get("/").text
+        assert web.get("/").content == (ROOT / "app" / "dashboard" / "index.html").read_bytes()
         assert web.get("/dashboard/main.js").status_code == 200
         examples = web.get("/api/v1/examples").json()
         plan = web.post("/api/v1/plan/flow", json=examples[0]["instance"])
