@@ -5,6 +5,7 @@ import subprocess
 import sys
 from collections.abc import Iterator
 from contextlib import contextmanager
+from dataclasses import replace
 from functools import cache
 from importlib import import_module
 from pathlib import Path
@@ -71,7 +72,9 @@ def peer(workload: Workload, seed: int, seconds: float, binary: Path, flags: str
     fields = dict(re.findall(rb"^(solved|comp_time)=(\d+)", result.data, re.MULTILINE))
     if fields[b"solved"] != b"1":
         raise OutOfTimeError("the peer found no plan in time")
-    return judged_figures(workload.instance(seed), read_paths(result), int(fields[b"comp_time"]))
+    # Its own metrics may count a last timestep in which nobody moves.
+    paths = replace(read_paths(result), claims={})
+    return judged_figures(workload.instance(seed), paths, int(fields[b"comp_time"]))
 
 
 def best_of_ours(workload: Workload, seed: int, seconds: float, solver: Solver) -> Figures:

@@ -91,6 +91,19 @@ def test_it_reads_a_folder_of_maps_and_judges_a_peer(tmp_path):
     }
 
 
+def test_a_peer_is_scored_by_its_paths_whatever_it_claims(tmp_path):
+    peer = tmp_path / "peer"
+    peer.write_text(
+        f'#!/bin/sh\n"{sys.executable}" -m app.cli plan case.map case.scen --format tswap |\n'
+        "sed -E 's/^(makespan|soc)=/\\1=9/' > \"$4\"\n"
+    )
+    peer.chmod(0o755)
+    done = bench(tmp_path, "sum-of-costs", "--instances", 1, "--peer", peer)
+    assert done.returncode == 0, done.stderr
+    makespans = {(row["method"], row["agents"]): int(row["makespan"]) for row in rows(tmp_path)}
+    assert makespans["flow", "30"] <= makespans["peer flow", "30"] < 90
+
+
 @pytest.mark.parametrize(
     ("arguments", "message"),
     [
