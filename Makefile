@@ -9,17 +9,18 @@ BIN = "$(VENV)/bin"
 INSTALL = $(BIN)/python -m pip install --quiet --disable-pip-version-check
 IS_SUPPORTED := import sys; sys.exit(sys.version_info[:2] not in ((3, 11), (3, 12)))
 
-.PHONY: run install test lint try-wheel constraints clean
-.NOTPARALLEL:
+.PHONY: run install kernels test lint try-wheel constraints clean
 
 run: install
 	$(BIN)/tswap serve $(ARGS)
 
 install: $(VENV)/.runtime
 
-# Kernels are compiled first, so that parallel tests and their servers do not each compile them.
-test: $(VENV)/.dev
+# Compiled first, so that parallel tests and their servers do not each compile them.
+kernels: $(VENV)/.dev
 	$(BIN)/python -c "import tests.conftest, planner.solvers; planner.solvers.warm_up()"
+
+test: kernels
 	$(BIN)/python -m pytest -n 2 $(ARGS)
 
 lint: $(VENV)/.dev
