@@ -9,6 +9,8 @@ from numpy.typing import NDArray
 Ints = NDArray[np.int32]
 Longs = NDArray[np.int64]
 Flags = NDArray[np.bool_]
+Indices = NDArray[np.uint32]
+"""Unsigned, which spares kernels the test for a negative index. `widen` one to compute with it."""
 
 NONE: Final = -1
 """No vertex, agent or target."""

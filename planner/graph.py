@@ -6,7 +6,7 @@ from typing import Any, NamedTuple, TypeGuard
 
 import numpy as np
 
-from planner.arrays import NONE, Flags, Ints
+from planner.arrays import NONE, Flags, Indices, Ints
 from planner.errors import InputError, Node
 from planner.limits import DEFAULT_LIMITS, Limits
 
@@ -20,8 +20,8 @@ class Adjacency(NamedTuple):
     The Manhattan distance in `x` and `y` never exceeds the true one. Off a grid both are zero.
     """
 
-    first: Ints
-    to: Ints
+    first: Indices
+    to: Indices
     x: Ints
     y: Ints
 
@@ -67,10 +67,10 @@ class Grid(Graph):
         self.vertex_at[free] = np.arange(len(x), dtype=np.int32)
         sides = (padded[1:-1, 2:], padded[1:-1, :-2], padded[2:, 1:-1], padded[:-2, 1:-1])
         beside = np.stack([side[free] for side in sides], axis=1)
-        first = np.zeros(len(x) + 1, np.int32)
-        first[1:] = np.cumsum(beside.ravel() != NONE, dtype=np.int32)[3::4]
+        first = np.zeros(len(x) + 1, np.uint32)
+        first[1:] = np.cumsum(beside.ravel() != NONE, dtype=np.uint32)[3::4]
         self.adjacency = Adjacency(
-            first, beside[beside != NONE], x.astype(np.int32), y.astype(np.int32)
+            first, beside[beside != NONE].view(np.uint32), x.astype(np.int32), y.astype(np.int32)
         )
 
     @classmethod
@@ -152,9 +152,9 @@ class NamedGraph(Graph):
         a, b = pairs[pairs[:, 0] != pairs[:, 1]].T
         size = max(1, len(index))
         tails, heads = np.divmod(np.unique(np.concatenate([a * size + b, b * size + a])), size)
-        first = np.searchsorted(tails, np.arange(len(index) + 1)).astype(np.int32)
+        first = np.searchsorted(tails, np.arange(len(index) + 1)).astype(np.uint32)
         nowhere = np.zeros(len(index), np.int32)
-        self.adjacency = Adjacency(first, heads.astype(np.int32), nowhere, nowhere)
+        self.adjacency = Adjacency(first, heads.astype(np.uint32), nowhere, nowhere)
 
     def node(self, vertex: int) -> str:
         return self.names[vertex]

@@ -138,7 +138,7 @@ def _pair_up(adjacency: Adjacency, flow: _Flow, matching: Matching, targets: Int
     for target in targets:
         u = widen(matching.targets[target])
         while True:
-            edge = adjacency.first[u]
+            edge = widen(adjacency.first[u])
             while edge < adjacency.first[u + 1] and flow.amount[edge] >= 0:
                 edge += 1
             if edge == adjacency.first[u + 1]:

@@ -203,7 +203,7 @@ def _focal_search(
     count = size = 0
     parent, u, time, clashes, last = NONE, start, 0, 0, NONE
     while True:
-        ways = adjacency.first[u + 1] - adjacency.first[u] if parent != NONE else 0
+        ways = widen(adjacency.first[u + 1] - adjacency.first[u]) if parent != NONE else 0
         if 2 * (ways + 2) + max(count, top - base) > len(states):
             last = _FULL
             break

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from planner.arrays import NONE, Flags, Ints, Longs, empty, filled, index_of, widen
+from planner.arrays import NONE, Flags, Indices, Ints, Longs, empty, filled, index_of, widen
 from planner.budget import Budget
 from planner.instance import Instance
 from planner.jit import WORK_PER_CALL, kernel
@@ -17,8 +17,8 @@ _NOW, _MOVES, _BUSY, _EMPTY_TARGETS = range(4)
 
 
 class _Fleet(NamedTuple):
-    first: Ints  # The map, as in `Adjacency`.
-    to: Ints
+    first: Indices  # The map, as in `Adjacency`.
+    to: Indices
     vertex: Ints  # By waypoint,
     following: Ints  # and the waypoint after it.
     waypoint: Ints  # By agent: where it stands,
