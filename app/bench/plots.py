@@ -19,7 +19,7 @@ def plot(summaries: Sequence[Summary], figures: Sequence[str], path: Path) -> No
         *rest, _ = summary.setting.values()
         columns["\n".join(str(part) for part in rest if part != "uniform")].append(summary)
     methods = list({summary.method: None for summary in summaries})
-    picture = Figure((max(7, 1 + 2.9 * len(columns)), 1 + 2.3 * len(figures)), layout="constrained")
+    picture = Figure((max(8, 1 + 2.9 * len(columns)), 1 + 2.3 * len(figures)), layout="constrained")
     panels = picture.subplots(len(figures), len(columns), squeeze=False)
     for row, figure in zip(panels, figures, strict=True):
         row[0].set_ylabel(figure.replace("_", " "))
@@ -30,7 +30,7 @@ def plot(summaries: Sequence[Summary], figures: Sequence[str], path: Path) -> No
         bottom.set_xlabel(list(summaries[0].setting)[-1])
     handles, labels = panels[0, 0].get_legend_handles_labels()
     picture.legend(handles, labels, loc="outside lower center", ncols=4, frameon=False)
-    picture.savefig(path, dpi=90)
+    picture.savefig(path, dpi=90, bbox_inches="tight")  # A long legend may be wider.
 
 
 def _draw(axes: Axes, column: Sequence[Summary], methods: Sequence[str], figure: str) -> None:
@@ -53,4 +53,6 @@ def _draw(axes: Axes, column: Sequence[Summary], methods: Sequence[str], figure:
     axes.set_xlim(-0.5, len(ticks) - 0.5)
     axes.grid(alpha=0.3)
     if figure == "milliseconds" and any(figure in one.estimates for one in column):
-        axes.set_yscale("log")
+        axes.set_yscale("log", nonpositive="mask")
+    elif isinstance(ticks[0], str):
+        axes.set_ylim(0, 1.05 * axes.get_ylim()[1])  # Such points are compared by their height.
