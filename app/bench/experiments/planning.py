@@ -113,14 +113,22 @@ def _tswap_and_flow() -> dict[str, Method]:
     return {**_solvers(*_SOLVERS), **_as_in_the_paper("bottleneck", "greedy-makespan")}
 
 
+def _peer_flags(name: str, load: Workload) -> str:
+    """As in the paper, flow takes the cheaper lower bound for many agents, except on one map."""
+    if name == "flow" and load.agents >= 1000 and load.name != "brc202d":
+        return "-s FlowNetwork -d"
+    return _PEER_FLAGS[name]
+
+
 def _cases(
     scope: Scope, loads: Iterable[Workload], ours: Mapping[str, Method], seeds: range | None = None
 ) -> Iterator[Case]:
-    methods = dict(ours)
-    for name in ours:
-        if scope.peer and name in _PEER_FLAGS:
-            methods[f"peer {name}"] = partial(peer, binary=scope.peer, flags=_PEER_FLAGS[name])
     for load in loads:
+        methods = dict(ours)
+        for name in ours:
+            if scope.peer and name in _PEER_FLAGS:
+                flags = _peer_flags(name, load)
+                methods[f"peer {name}"] = partial(peer, binary=scope.peer, flags=flags)
         for seed in seeds or scope.seeds():
             for name, method in methods.items():
                 yield Case(load.setting, name, seed, partial(method, load, seed, scope.seconds))

@@ -1,5 +1,6 @@
 import os
 from functools import partial
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -44,3 +45,13 @@ def test_ratios_pair_the_same_instance_and_skip_an_unsolved_base():
     ]
     ratios = [one.figures.get("cost_over_base") for one in with_ratios(outcomes, {"cost": "base"})]
     assert ratios == [1, None, None, 1.5]
+
+
+def test_the_peer_gets_the_lower_bound_that_the_paper_gives_it():
+    cases = EXPERIMENTS["density"].cases(Scope(instances=1, peer=Path("app")))
+    flags = {
+        (case.setting["agents"] >= 1000, case.measure.keywords["flags"])
+        for case in cases
+        if case.method == "peer flow"
+    }
+    assert flags == {(False, "-s FlowNetwork -l"), (True, "-s FlowNetwork -d")}
