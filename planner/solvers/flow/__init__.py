@@ -25,6 +25,8 @@ from planner.solvers.paths import Paths
 from planner.solvers.replay import replay
 
 _PURPOSE = "the flow solver's network"
+_EXTRA_RANKS = 2048
+"""In a crowd, the nearest free target may be much farther away than any one agent goes."""
 
 
 @dataclass(frozen=True)
@@ -83,7 +85,7 @@ class _Flow:
             np.zeros(size, np.bool_),
         )
         steps = np.empty((4 * size + 2**16, STEP_FIELDS), np.int32)
-        self._search = Search(steps, empty(4 * last), nearest)
+        self._search = Search(steps, empty(4 * last + _EXTRA_RANKS), nearest)
 
     def solve(self, horizon: int) -> Paths | None:
         network, targets = self._network, self._instance.targets
