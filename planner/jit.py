@@ -7,10 +7,12 @@ Numba renews a cached kernel only when the kernel's own file changes. So a kerne
 kernels of its own file.
 """
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from typing import Any, Final, TypeVar, cast
 
 from numba import njit
+from numba.core import event
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -26,3 +28,22 @@ def kernel(function: Function) -> Function:
         return cast(Function, njit(cache=True, **_OPTIONS)(function))
     except RuntimeError:  # No folder is writable: compile anew in each process.
         return cast(Function, njit(**_OPTIONS)(function))
+
+
+@contextmanager
+def on_first_compile(tell: Callable[[], object]) -> Iterator[None]:
+    """Call `tell`, once, if Numba has to compile rather than load from its cache."""
+
+    class Listener(event.Listener):  # type: ignore[misc]
+        told = False
+
+        def on_start(self, _: object) -> None:
+            if not self.told:
+                self.told = True
+                tell()
+
+        def on_end(self, _: object) -> None:
+            pass
+
+    with event.install_listener("numba:compile", Listener()):
+        yield

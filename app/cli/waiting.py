@@ -3,9 +3,9 @@
 import os
 import sys
 import time
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 from concurrent.futures import Future, ThreadPoolExecutor, wait
-from contextlib import contextmanager
+from contextlib import AbstractContextManager
 from typing import Any, TypeVar
 
 from app.cli.exits import INTERRUPTED
@@ -32,24 +32,10 @@ def wait_for(work: Callable[[], Result], status: Callable[[], str]) -> Result:
     return future.result()
 
 
-@contextmanager
-def compiling_announced() -> Iterator[None]:
-    """Say so, once, if Numba has to compile rather than load from its cache."""
-    from numba.core import event
+def compiling_announced() -> AbstractContextManager[None]:
+    from planner.jit import on_first_compile
 
-    class Announcer(event.Listener):  # type: ignore[misc]
-        announced = False
-
-        def on_start(self, _: object) -> None:
-            if not self.announced:
-                self.announced = True
-                print(_COMPILING, file=sys.stderr, flush=True)
-
-        def on_end(self, _: object) -> None:
-            pass
-
-    with event.install_listener("numba:compile", Announcer()):
-        yield
+    return on_first_compile(lambda: print(_COMPILING, file=sys.stderr, flush=True))
 
 
 def _show_progress(future: Future[Any], status: Callable[[], str]) -> None:

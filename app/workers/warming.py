@@ -25,22 +25,11 @@ def import_jobs(_: Call) -> None:
 
 
 def load_kernels(call: Call) -> None:
-    from numba.core import event
-
     from app.workers.jobs import rehearse
+    from planner.jit import on_first_compile
 
-    class FirstCompile(event.Listener):  # type: ignore[misc]
-        told = False
-
-        def on_start(self, _: object) -> None:
-            if not self.told:
-                self.told = True
-                call.send(Kind.NOTICE, "First start: compiling the planner can take a minute")
-
-        def on_end(self, _: object) -> None:
-            pass
-
-    with event.install_listener("numba:compile", FirstCompile()):
+    notice = "First start: compiling the planner can take a minute"
+    with on_first_compile(lambda: call.send(Kind.NOTICE, notice)):
         rehearse()
     gc.collect()
     gc.freeze()  # Numba's objects live for ever, and would slow every full collection.

@@ -23,7 +23,6 @@ class Order:
     timeout: int
     queued: bool = False
     request: int = 0
-    sent_at: float = 0.0
     until: float = math.inf
     """By this time the cube has stopped acting on it, even if no reply has come."""
     live: bool = True
@@ -46,7 +45,6 @@ class Orders:
     def add(self, order: Order, now: float) -> None:
         self._requests = order.request = (self._requests + 1) % 256
         ahead = self.current(now) if order.queued else None
-        order.sent_at = now
         order.until = (ahead.until if ahead else now) + order.timeout + _GRACE
         self.outstanding.append(order)
         if order.goal is not None:
