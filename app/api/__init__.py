@@ -6,11 +6,11 @@ from importlib.metadata import version
 from fastapi import FastAPI
 from starlette.types import ASGIApp, Message
 
-from app.api import events, fleet, library, openapi, pages, planning, problems, runs, status
-from app.api.access import Access, Guard
-from app.api.context import PREFIX
-from app.api.observing import Observer
-from app.service import Service
+from ..service.lifecycle import Service
+from . import events, fleet, library, openapi, pages, planning, problems, runs, status
+from .access import Access, Guard
+from .context import PREFIX
+from .observing import Observer
 
 
 async def create_app(service: Service, *, loopback: bool) -> ASGIApp:

@@ -6,9 +6,9 @@ import ipaddress
 from fastapi import Request, Response
 from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
-from app.api.context import PREFIX
-from app.api.problems import problem
-from app.settings import AUTHORITY, Settings
+from ..service.settings import AUTHORITY, Settings
+from .context import PREFIX
+from .problems import problem
 
 PUBLIC_PATHS = {"/", "/healthz", "/openapi.json", f"{PREFIX}/service", f"{PREFIX}/session"}
 _SECURITY_HEADERS = [

@@ -10,13 +10,14 @@ from fastapi.responses import StreamingResponse
 from pydantic import BaseModel, ValidationError
 from starlette.requests import ClientDisconnect
 
-from app.documents import explain
-from app.workers.child import Job
-from app.workers.pool import WorkerPool
-from app.workers.process import Answer
-from app.workers.wire import Chunks
 from planner.errors import InputError, LimitError
 from planner.options import DEFAULT_TIME_LIMIT
+
+from ..documents.requests import explain
+from ..workers.child import Job
+from ..workers.pool import WorkerPool
+from ..workers.process import Answer
+from ..workers.wire import Chunks
 
 Model = TypeVar("Model", bound=BaseModel)
 

@@ -6,9 +6,10 @@ from typing import Annotated
 
 from fastapi import Depends, Request
 
-from app.control import Control
-from app.service import Service
 from planner.errors import InputError
+
+from ..service.control import Control
+from ..service.lifecycle import Service
 
 PREFIX = "/api/v1"
 

@@ -6,8 +6,8 @@ from fastapi import APIRouter, Response
 from fastapi.responses import StreamingResponse
 from starlette.background import BackgroundTask
 
-from app.api import openapi
-from app.api.context import PREFIX, TheControl
+from . import openapi
+from .context import PREFIX, TheControl
 
 router = APIRouter(prefix=PREFIX, tags=["fleet"])
 

@@ -2,11 +2,11 @@
 
 from fastapi import APIRouter, Request, Response
 
-from app import schemas
-from app.api import openapi
-from app.api.bodies import json_response, read_small
-from app.api.context import PREFIX, STRICT_QUERY, TheControl
-from app.documents import FaultRequest
+from ..documents import schemas
+from ..documents.requests import FaultRequest
+from . import openapi
+from .bodies import json_response, read_small
+from .context import PREFIX, STRICT_QUERY, TheControl
 
 router = APIRouter(prefix=PREFIX, tags=["fleet"])
 

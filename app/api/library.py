@@ -6,9 +6,10 @@ import orjson
 from fastapi import APIRouter, Response
 
 import robots
-from app import schemas
-from app.api.bodies import json_response
-from app.api.context import PREFIX
+
+from ..documents import schemas
+from .bodies import json_response
+from .context import PREFIX
 
 router = APIRouter(prefix=PREFIX, tags=["library"])
 

@@ -7,7 +7,7 @@ from urllib.parse import quote
 
 from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
-from app.metrics import Metrics
+from ..service.metrics import Metrics
 
 log = logging.getLogger(__name__)
 

@@ -6,9 +6,9 @@ from fastapi import FastAPI
 from pydantic import BaseModel
 from pydantic.json_schema import models_json_schema
 
-from app import documents, schemas
-from app.api.access import PUBLIC_PATHS
-from app.api.problems import MEDIA_TYPE
+from ..documents import requests, schemas
+from .access import PUBLIC_PATHS
+from .problems import MEDIA_TYPE
 
 Responses = dict[int | str, dict[str, Any]]
 
@@ -30,10 +30,10 @@ WORKER_STATUSES = (413, 422, 429, 500, 503, 504)
 
 _UNSEEN_MODELS: tuple[type[BaseModel], ...] = (
     schemas.Problem,
-    documents.RunRequest,
-    documents.TargetsRequest,
-    documents.FaultRequest,
-    documents.SignIn,
+    requests.RunRequest,
+    requests.TargetsRequest,
+    requests.FaultRequest,
+    requests.SignIn,
 )
 
 

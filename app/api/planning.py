@@ -5,12 +5,6 @@ from typing import Annotated, Any
 
 from fastapi import APIRouter, Query, Request, Response
 
-from app import schemas
-from app.api import openapi
-from app.api.bodies import chunks_response, run_on_body
-from app.api.context import PREFIX, STRICT_QUERY, TheService
-from app.service import Service
-from app.workers import jobs
 from planner.formats import MEDIA_TYPES
 from planner.options import (
     DEFAULT_SUBOPTIMALITY,
@@ -21,6 +15,13 @@ from planner.options import (
     PlanFormat,
     Routes,
 )
+
+from ..documents import schemas
+from ..service.lifecycle import Service
+from ..workers import jobs
+from . import openapi
+from .bodies import chunks_response, run_on_body
+from .context import PREFIX, STRICT_QUERY, TheService
 
 router = APIRouter(
     prefix=PREFIX,

@@ -9,16 +9,17 @@ from fastapi.exceptions import RequestValidationError
 from starlette.exceptions import HTTPException
 from starlette.requests import ClientDisconnect
 
-from app.documents import explain
-from app.errors import (
+from planner.errors import InputError, LimitError, OutOfTimeError
+from robots.errors import BluetoothError, StateError
+
+from ..documents.requests import explain
+from ..service.errors import (
     HistoryError,
     MapInputError,
     QueueFullError,
     ShuttingDownError,
     WorkerLostError,
 )
-from planner.errors import InputError, LimitError, OutOfTimeError
-from robots.errors import BluetoothError, StateError
 
 MEDIA_TYPE = "application/problem+json"
 

@@ -9,14 +9,15 @@ from fastapi import APIRouter, HTTPException, Query, Request, Response
 from fastapi.responses import StreamingResponse
 
 import robots
-from app import schemas
-from app.api import openapi
-from app.api.bodies import json_response, run_on_body, taking_turns
-from app.api.context import PREFIX, STRICT_QUERY, TheControl, TheService
-from app.control import Control
-from app.documents import RunRequest, TargetsRequest
-from app.workers import run_jobs
 from robots.errors import StateError
+
+from ..documents import schemas
+from ..documents.requests import RunRequest, TargetsRequest
+from ..service.control import Control
+from ..workers import run_jobs
+from . import openapi
+from .bodies import json_response, run_on_body, taking_turns
+from .context import PREFIX, STRICT_QUERY, TheControl, TheService
 
 router = APIRouter(prefix=f"{PREFIX}/runs", tags=["runs"])
 

@@ -3,12 +3,12 @@
 from fastapi import APIRouter, HTTPException, Request, Response
 from prometheus_client import CONTENT_TYPE_LATEST, generate_latest
 
-from app import schemas
-from app.api import openapi
-from app.api.access import Access
-from app.api.bodies import read_small
-from app.api.context import PREFIX, TheService
-from app.documents import SignIn
+from ..documents import schemas
+from ..documents.requests import SignIn
+from . import openapi
+from .access import Access
+from .bodies import read_small
+from .context import PREFIX, TheService
 
 router = APIRouter(tags=["service"])
 

@@ -7,12 +7,12 @@ from pathlib import Path
 from rich.console import Console
 from rich.progress import MofNCompleteColumn, Progress
 
-from app.bench.experiments import EXPERIMENTS
-from app.bench.journal import Journal
-from app.bench.runner import Results
-from app.bench.statistics import summarise, with_ratios
-from app.bench.study import Case, Outcome
-from app.bench.tables import as_csv, as_markdown
+from .experiments import EXPERIMENTS
+from .journal import Journal
+from .runner import Results
+from .statistics import summarise, with_ratios
+from .study import Case, Outcome
+from .tables import as_csv, as_markdown
 
 Runner = Callable[[Sequence[Case]], Results]
 
@@ -41,7 +41,7 @@ def conduct(name: str, cases: Sequence[Case], run: Runner, folder: Path, fresh: 
     print(f"## {name}\n\n{table}", flush=True)
     if experiment.plotted:
         try:
-            from app.bench.plots import plot
+            from .plots import plot
         except ImportError:
             _console.print("No plot: matplotlib is not installed; pip install '.[plot]'")
         else:

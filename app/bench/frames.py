@@ -7,8 +7,8 @@ from typing import TYPE_CHECKING
 import numpy as np
 import orjson
 
-from app.bench.instances import random_instance, random_map
-from app.bench.service.process import Server
+from .instances import random_instance, random_map
+from .service.process import Server
 
 if TYPE_CHECKING:
     from playwright.sync_api import Browser, Page, Playwright

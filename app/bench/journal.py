@@ -8,8 +8,8 @@ from functools import partial
 from importlib.metadata import version
 from pathlib import Path
 
-from app.bench.study import Case, Outcome
-from app.bench.workloads import Workload
+from .study import Case, Outcome
+from .workloads import Workload
 
 _VERSION = version("tswap-fleet")
 

@@ -7,7 +7,7 @@ from pathlib import Path
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from app.bench.statistics import Summary
+from .statistics import Summary
 
 _MARKERS = "osD^v<>PXh"
 

@@ -6,8 +6,9 @@ from collections import deque
 from collections.abc import Generator, Sequence
 from concurrent.futures import FIRST_COMPLETED, BrokenExecutor, Future, ProcessPoolExecutor, wait
 
-from app.bench.study import Case, InvalidResultError, Outcome, Status
 from planner.errors import InputError, OutOfTimeError, PlannerError
+
+from .study import Case, InvalidResultError, Outcome, Status
 
 Results = Generator[tuple[Case, Outcome], None, None]
 

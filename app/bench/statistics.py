@@ -7,7 +7,7 @@ from dataclasses import replace
 from statistics import fmean, stdev
 from typing import NamedTuple
 
-from app.bench.study import Outcome
+from .study import Outcome
 
 # Student's t at 97.5% for 1 to 9 degrees of freedom. Beyond, a formula is within 0.3%.
 _T = (12.706, 4.303, 3.182, 2.776, 2.571, 2.447, 2.365, 2.306, 2.262)

@@ -5,8 +5,8 @@ import io
 import math
 from collections.abc import Sequence
 
-from app.bench.statistics import Estimate, Summary
-from app.bench.study import Outcome
+from .statistics import Estimate, Summary
+from .study import Outcome
 
 
 def as_csv(outcomes: Sequence[Outcome]) -> str:

@@ -5,12 +5,13 @@ from dataclasses import dataclass, field
 from functools import lru_cache, partial
 from pathlib import Path
 
-from app.bench.instances import cave_map, random_instance, random_map
 from planner.formats.movingai import read_map
 from planner.formats.text import decode, read_file
 from planner.graph import Grid
 from planner.instance import Instance
 from planner.limits import DEFAULT_LIMITS
+
+from .instances import cave_map, random_instance, random_map
 
 _STAND_INS: dict[str, tuple[str, Callable[[], Grid]]] = {
     "random-32-32-20": ("generated-32", partial(random_map, 32, 0.2, 1)),

@@ -6,14 +6,14 @@ from typing import Annotated
 
 import typer
 
-from app.cli.bench import bench
-from app.cli.check import check
-from app.cli.doctor import doctor
-from app.cli.exits import exit_statuses
-from app.cli.plan import plan
-from app.cli.run import run
-from app.cli.serve import serve
-from app.cli.soak import soak
+from .bench import bench
+from .check import check
+from .doctor import doctor
+from .exits import exit_statuses
+from .plan import plan
+from .run import run
+from .serve import serve
+from .soak import soak
 
 cli = typer.Typer(
     name="tswap",

@@ -1,6 +1,6 @@
 """`python -m app.cli` is `tswap`."""
 
-from app.cli import main
+from . import main
 
 if __name__ == "__main__":
     main()

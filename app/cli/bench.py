@@ -8,10 +8,11 @@ from typing import Annotated
 
 import typer
 
-from app.cli.exits import FAILED
 from planner.errors import InputError
 from planner.limits import DEFAULT_LIMITS
 from planner.options import Options
+
+from .exits import FAILED
 
 PAPER = "assignments", "density", "large-maps", "sum-of-costs", "flow-techniques", "robots", "scale"
 
@@ -67,10 +68,10 @@ def bench(
 
     Each writes NAME.csv, NAME.md and NAME.png. Run the command again to resume it.
     """
-    from app.bench.conduct import conduct
-    from app.bench.experiments import EXPERIMENTS
-    from app.bench.runner import run_locally, run_on_cluster
-    from app.bench.study import Scope
+    from ..bench.conduct import conduct
+    from ..bench.experiments import EXPERIMENTS
+    from ..bench.runner import run_locally, run_on_cluster
+    from ..bench.study import Scope
 
     chosen = [one for name in names or ["all"] for one in (PAPER if name == "all" else [name])]
     if unknown := [name for name in chosen if name not in EXPERIMENTS]:

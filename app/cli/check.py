@@ -7,11 +7,12 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from app.cli.exits import FAILED
-from app.cli.limits import limits_from_environment
-from app.cli.options import Agents, JsonFormat
-from app.cli.output import metric_rows, print_table
 from planner.errors import InputError
+
+from .exits import FAILED
+from .limits import limits_from_environment
+from .options import Agents, JsonFormat
+from .output import metric_rows, print_table
 
 if TYPE_CHECKING:
     from planner.validation import Verdict

@@ -6,14 +6,15 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from app.cli.exits import FAILED
-from app.cli.options import FleetFile, JsonFormat
-from app.cli.output import check_writable, print_json, save
 from planner.errors import InputError
 from robots.errors import StateError
 
+from .exits import FAILED
+from .options import FleetFile, JsonFormat
+from .output import check_writable, print_json, save
+
 if TYPE_CHECKING:
-    from robots.doctor import Finding
+    from robots.toio.doctor import Finding
 
 
 def doctor(
@@ -34,7 +35,7 @@ def doctor(
     import asyncio
 
     import robots
-    from robots.doctor import examine, fleet_file_text
+    from robots.toio.doctor import examine, fleet_file_text
 
     def show(finding: "Finding") -> None:
         if not format:

@@ -7,9 +7,10 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import NoReturn
 
-from app.errors import ServiceError
 from planner.errors import InputError, PlannerError
 from robots.errors import FleetError
+
+from ..service.errors import ServiceError
 
 FAILED = 1
 BAD_INPUT = 2

@@ -5,10 +5,11 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from app.cli.limits import limits_from_environment
-from app.cli.options import Agents
-from app.cli.output import check_writable, metric_rows, print_table, save
 from planner.options import Assignment, Options, PlanFormat, Routes, Solver
+
+from .limits import limits_from_environment
+from .options import Agents
+from .output import check_writable, metric_rows, print_table, save
 
 if TYPE_CHECKING:
     from planner.plan import Plan
@@ -71,7 +72,7 @@ def plan(
         check_writable(destination, files)
     chosen = format or (_SUFFIXES.get(output.suffix.lower(), "json") if output else None)
 
-    from app.cli.waiting import compiling_announced, wait_for
+    from .waiting import compiling_announced, wait_for
 
     status = "reading the instance"
 

@@ -6,12 +6,13 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from app.cli.exits import FAILED
-from app.cli.limits import limits_from_environment
-from app.cli.options import Agents, FleetFile, JsonFormat, Seed
-from app.cli.output import check_writable, print_json, print_table
 from planner.errors import InputError
 from robots.options import Policy
+
+from .exits import FAILED
+from .limits import limits_from_environment
+from .options import Agents, FleetFile, JsonFormat, Seed
+from .output import check_writable, print_json, print_table
 
 if TYPE_CHECKING:
     from planner import Instance
@@ -47,8 +48,9 @@ def run(
 ) -> None:
     """Drive simulated or real cubes to their targets. Ctrl-C is an emergency stop."""
     import robots
-    from app.cli.waiting import compiling_announced
-    from app.cli.watching import Narrator, TraceFile
+
+    from .waiting import compiling_announced
+    from .watching import Narrator, TraceFile
 
     faults = [robots.ScheduledFault.parse(text) for text in fault or ()]
     spec = robots.load_fleet(fleet) if fleet else None

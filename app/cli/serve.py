@@ -5,8 +5,9 @@ from typing import Annotated, Any
 
 import typer
 
-from app.settings import LogLevel, Settings
 from planner.limits import Limits
+
+from ..service.settings import LogLevel, Settings
 
 
 def _option(name: str, meaning: str, **details: Any) -> Any:
@@ -84,6 +85,6 @@ def serve(
             max_solver_bytes=max_solver_bytes,
         ),
     )
-    from app import server
+    from ..server import serving
 
-    server.serve(settings)
+    serving.serve(settings)

@@ -6,10 +6,11 @@ from typing import Annotated
 
 import typer
 
-from app.cli.exits import FAILED
-from app.cli.options import JsonFormat
-from app.cli.output import metric_rows, print_json, print_table
 from robots.options import ProfileName
+
+from .exits import FAILED
+from .options import JsonFormat
+from .output import metric_rows, print_json, print_table
 
 
 def soak(
@@ -23,9 +24,10 @@ def soak(
     from rich.console import Console
     from rich.progress import track
 
-    from app.cli.waiting import compiling_announced
     from robots import FleetSpec
     from robots.soak import soak_once
+
+    from .waiting import compiling_announced
 
     FleetSpec(pitch=pitch)  # It refuses a pitch that is out of range.
     seeds = track(

@@ -8,7 +8,7 @@ from concurrent.futures import Future, ThreadPoolExecutor, wait
 from contextlib import AbstractContextManager
 from typing import Any, TypeVar
 
-from app.cli.exits import INTERRUPTED
+from .exits import INTERRUPTED
 
 Result = TypeVar("Result")
 

@@ -3,6 +3,6 @@
 `History` is the event loop's side. `Journal` and `Database` run in its one thread.
 """
 
-from app.history.history import History
+from .history import History
 
 __all__ = ["History"]

@@ -6,8 +6,8 @@ from contextlib import ExitStack, closing
 from pathlib import Path
 from typing import NamedTuple, Self
 
-from app.errors import StartupError
-from app.history import schema
+from ..service.errors import StartupError
+from . import schema
 
 FILE_NAME = "history.sqlite3"
 

@@ -14,9 +14,9 @@ from typing import Any, Self, TypeVar
 import orjson
 import platformdirs
 
-from app.errors import HistoryError, StartupError
-from app.history.database import FILE_NAME, Database, RunRow
-from app.history.journal import PARTS_A_PAGE, Entry, Journal
+from ..service.errors import HistoryError, StartupError
+from .database import FILE_NAME, Database, RunRow
+from .journal import PARTS_A_PAGE, Entry, Journal
 
 log = logging.getLogger(__name__)
 

@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import orjson
 
-from app.history.database import Database, RunRow, TracePart
+from .database import Database, RunRow, TracePart
 
 log = logging.getLogger(__name__)
 

@@ -4,7 +4,7 @@ import sqlite3
 from contextlib import closing
 from pathlib import Path
 
-from app.errors import StartupError
+from ..service.errors import StartupError
 
 APPLICATION_ID = int.from_bytes(b"tswp")
 

@@ -9,8 +9,9 @@ import traceback
 from collections.abc import Callable
 from typing import Any, BinaryIO
 
-from app.workers.wire import HEADER, Kind, head
 from planner.errors import InputError, LimitError, PlannerError
+
+from .wire import HEADER, Kind, head
 
 
 class _CancelledError(PlannerError):

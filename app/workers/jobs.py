@@ -5,10 +5,6 @@ from typing import get_args
 
 import orjson
 
-from app.errors import MapInputError
-from app.workers import uploads
-from app.workers.child import Call
-from app.workers.wire import Kind
 from planner import formats, solvers
 from planner.errors import InputError
 from planner.formats import movingai
@@ -17,6 +13,11 @@ from planner.formats.detect import kind_of_lines
 from planner.formats.text import decode
 from planner.limits import Limits
 from planner.options import Options, PlanFormat
+
+from ..service.errors import MapInputError
+from . import uploads
+from .child import Call
+from .wire import Kind
 
 _OVERRUN_SECONDS = 10.0
 _WRITING_SECONDS = 120.0

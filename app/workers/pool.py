@@ -6,12 +6,13 @@ from collections.abc import Coroutine, Iterator
 from contextlib import contextmanager
 from typing import Any, TypeVar
 
-from app.errors import QueueFullError, ShuttingDownError, StartupError, WorkerLostError
-from app.workers import warming
-from app.workers.child import Job
-from app.workers.process import Answer, Worker
-from app.workers.wire import Chunks
 from planner.errors import OutOfTimeError
+
+from ..service.errors import QueueFullError, ShuttingDownError, StartupError, WorkerLostError
+from . import warming
+from .child import Job
+from .process import Answer, Worker
+from .wire import Chunks
 
 log = logging.getLogger(__name__)
 

@@ -10,9 +10,9 @@ from collections.abc import Callable
 from contextlib import suppress
 from typing import Any, NamedTuple, Self
 
-from app.errors import WorkerLostError
-from app.workers.child import Job
-from app.workers.wire import HEADER, Chunks, Kind, head
+from ..service.errors import WorkerLostError
+from .child import Job
+from .wire import HEADER, Chunks, Kind, head
 
 log = logging.getLogger(__name__)
 

@@ -5,13 +5,14 @@ from typing import Any, NamedTuple, TypeVar
 
 from pydantic import BaseModel, ValidationError
 
-from app.documents import RunRequest, TargetsRequest, explain
-from app.workers.child import Call
 from planner import formats
 from planner.errors import InputError, LimitError
 from planner.instance import Instance
 from planner.limits import Limits
 from robots.options import MAX_CELLS, MAX_CUBES, Policy
+
+from ..documents.requests import RunRequest, TargetsRequest, explain
+from .child import Call
 
 Model = TypeVar("Model", bound=BaseModel)
 

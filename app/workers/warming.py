@@ -5,8 +5,8 @@ import os
 import sys
 from importlib import import_module
 
-from app.workers.child import Call
-from app.workers.wire import Kind
+from .child import Call
+from .wire import Kind
 
 _NICENESS = 10
 
@@ -25,8 +25,9 @@ def import_jobs(_: Call) -> None:
 
 
 def load_kernels(call: Call) -> None:
-    from app.workers.jobs import rehearse
     from planner.jit import on_first_compile
+
+    from .jobs import rehearse
 
     notice = "First start: compiling the planner can take a minute"
     with on_first_compile(lambda: call.send(Kind.NOTICE, notice)):

@@ -5,8 +5,8 @@ import socket
 
 import pytest
 
-from app import listening
 from app.bench.service.process import Server
+from app.server import listening
 from tests.app.support import (
     ONE_STEP,
     TINY,

@@ -1,6 +1,6 @@
 """The feed's promise to the fleet: a reader costs a bounded amount, whatever it does."""
 
-from app.feed import MAX_BACKLOG, Feed
+from app.service.feed import MAX_BACKLOG, Feed
 
 
 async def test_a_reader_that_stops_gets_a_snapshot_in_place_of_its_backlog():

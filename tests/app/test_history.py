@@ -9,9 +9,9 @@ from pathlib import Path
 import psutil
 import pytest
 
-from app.errors import StartupError
 from app.history import History, journal, schema
 from app.history.database import FILE_NAME, Database, RunRow
+from app.service.errors import StartupError
 from tests.app.support import (
     LONG_WAY,
     ONE_STEP,

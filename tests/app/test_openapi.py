@@ -5,7 +5,7 @@ import sys
 
 import pytest
 
-from app import schemas
+from app.documents import schemas
 from tests.app.support import LONG_WAY, start_run
 
 CHECKS = (

@@ -2,10 +2,10 @@
 
 from collections.abc import Callable, Iterator
 
-from app.bench.experiments import demos, planning
-from app.bench.frames import playback_rate
-from app.bench.service import control_latency, http_overhead, hundred_cubes, load_test
-from app.bench.study import Case, Experiment, Figures, Scope
+from ..frames import playback_rate
+from ..service import control_latency, http_overhead, hundred_cubes, load_test
+from ..study import Case, Experiment, Figures, Scope
+from . import demos, planning
 
 
 def _single(measure: Callable[[], Figures], repeats: int) -> Experiment:

@@ -5,9 +5,10 @@ from functools import partial
 from typing import get_args
 
 import robots
-from app.bench.instances import random_instance, random_map
-from app.bench.study import Case, Figures, InvalidResultError, Scope
 from robots.options import Policy
+
+from ..instances import random_instance, random_map
+from ..study import Case, Figures, InvalidResultError, Scope
 
 _RANDOM = "random-8-by-8"
 _SCENARIOS = [

@@ -4,14 +4,15 @@ from collections.abc import Callable, Iterable, Iterator, Mapping
 from functools import partial
 from typing import get_args
 
-from app.bench.measures.not_lazy import solve_not_lazily
-from app.bench.measures.programs import best_of_ours, best_of_yardstick, peer, whole_command
-from app.bench.measures.solvers import solve_workload
-from app.bench.study import Case, Figures, Scope
-from app.bench.workloads import Workload, workloads
 from planner.errors import InputError
 from planner.options import Assignment, Options, Solver
 from planner.solvers.flow import Techniques
+
+from ..measures.not_lazy import solve_not_lazily
+from ..measures.programs import best_of_ours, best_of_yardstick, peer, whole_command
+from ..measures.solvers import solve_workload
+from ..study import Case, Figures, Scope
+from ..workloads import Workload, workloads
 
 Method = Callable[[Workload, int, float], Figures]
 

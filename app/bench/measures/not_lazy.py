@@ -2,9 +2,6 @@
 
 import numpy as np
 
-from app.bench.measures.solvers import plan_figures, warm
-from app.bench.study import Figures
-from app.bench.workloads import Workload
 from planner.arrays import FAR, NONE, Ints, filled
 from planner.assignment import match
 from planner.assignment.min_cost import min_cost
@@ -14,6 +11,10 @@ from planner.instance import Instance
 from planner.options import Assignment
 from planner.plan import Plan
 from planner.solvers.tswap import plan_tswap
+
+from ..study import Figures
+from ..workloads import Workload
+from .solvers import plan_figures, warm
 
 
 def solve_not_lazily(workload: Workload, seed: int, seconds: float, name: Assignment) -> Figures:

@@ -14,12 +14,13 @@ from types import ModuleType
 
 import orjson
 
-from app.bench.measures.solvers import judged_figures, solve_workload, warm
-from app.bench.study import Figures
-from app.bench.workloads import Workload
 from planner.errors import OutOfTimeError, PlannerError
 from planner.formats import Source, read_paths
 from planner.options import Options, Solver
+
+from ..study import Figures
+from ..workloads import Workload
+from .solvers import judged_figures, solve_workload, warm
 
 _START_UP_SECONDS = 30
 _REPEATS = 3

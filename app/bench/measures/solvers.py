@@ -4,8 +4,6 @@ from functools import cache
 
 import numpy as np
 
-from app.bench.study import Figures, InvalidResultError
-from app.bench.workloads import Workload
 from planner.budget import Budget
 from planner.errors import OutOfTimeError
 from planner.graph import Grid
@@ -15,6 +13,9 @@ from planner.plan import Plan
 from planner.solvers import run_solver, warm_up
 from planner.solvers.flow import ALL_TECHNIQUES, Techniques
 from planner.validation import Paths, judge
+
+from ..study import Figures, InvalidResultError
+from ..workloads import Workload
 
 warm = cache(warm_up)
 

@@ -10,7 +10,7 @@ from typing import Any, NamedTuple, Self
 
 import orjson
 
-from app.bench.service.process import Server
+from .process import Server
 
 Figures = dict[str, float]
 
@@ -74,6 +74,6 @@ def watching(server: Server) -> Iterator[None]:
 
 def random_body(side: int, agents: int, seed: int = 0) -> bytes:
     """Return an instance as JSON, on a map that is one fifth walls."""
-    from app.bench.instances import random_instance, random_map
+    from ..instances import random_instance, random_map
 
     return orjson.dumps(random_instance(random_map(side, 0.2, seed), agents, seed).to_json())

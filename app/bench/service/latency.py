@@ -13,9 +13,9 @@ from typing import Any
 import numpy as np
 import orjson
 
-from app.bench.service.client import Client, Figures, random_body, watching
-from app.bench.service.process import Server
-from app.settings import Settings
+from ...service.settings import Settings
+from .client import Client, Figures, random_body, watching
+from .process import Server
 
 
 def control_latency(rounds: int = 10, seconds_a_round: float = 4.0) -> Figures:

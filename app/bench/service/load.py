@@ -12,8 +12,8 @@ from typing import NamedTuple
 
 import orjson
 
-from app.bench.service.client import FINAL_STATES, Client, Figures, random_body, watching
-from app.bench.service.process import Server
+from .client import FINAL_STATES, Client, Figures, random_body, watching
+from .process import Server
 
 _MAX_BYTES = 2**18
 _MAX_REQUESTS_A_CLIENT = 20_000

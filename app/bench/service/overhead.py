@@ -5,8 +5,8 @@ import time
 import numpy as np
 import orjson
 
-from app.bench.service.client import Client, Figures, random_body
-from app.bench.service.process import Server
+from .client import Client, Figures, random_body
+from .process import Server
 
 
 def http_overhead(agents: int = 2000, side: int = 64, requests: int = 50) -> Figures:

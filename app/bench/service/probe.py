@@ -12,10 +12,11 @@ from pathlib import Path
 import orjson
 
 import robots
-from app.server import serve
-from app.settings import Settings
-from robots.driver.protocol import STOP
-from robots.simulator.world import Packet
+from robots.toio.protocol import STOP
+from robots.toio.simulator.world import Packet
+
+from ...server.serving import serve
+from ...service.settings import Settings
 
 _TICK_SECONDS = 0.01
 

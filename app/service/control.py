@@ -8,13 +8,14 @@ from typing import TYPE_CHECKING, Any
 
 import orjson
 
-from app.errors import ShuttingDownError
-from app.feed import Feed
-from app.history import History
-from app.metrics import Metrics
-from app.workers.pool import WorkerPool
 from robots.errors import StateError
 from robots.events import Event, Run
+
+from ..history import History
+from ..workers.pool import WorkerPool
+from .errors import ShuttingDownError
+from .feed import Feed
+from .metrics import Metrics
 
 if TYPE_CHECKING:  # A server that only plans never loads the driver.
     from robots import Fleet

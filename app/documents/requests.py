@@ -6,8 +6,9 @@ from typing import Annotated, Any, Self
 
 from pydantic import BaseModel, ConfigDict, Field, SkipValidation, model_validator
 
-from app.schemas import InstanceDocument, Node
 from robots.options import FaultKind, Policy
+
+from .schemas import InstanceDocument, Node
 
 _DAY = 86_400
 

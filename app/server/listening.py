@@ -5,7 +5,7 @@ import ipaddress
 import socket
 import sys
 
-from app.errors import StartupError
+from ..service.errors import StartupError
 
 
 def bind(host: str, port: int) -> socket.socket:

@@ -14,11 +14,12 @@ from dataclasses import replace
 import uvicorn
 
 import robots
-from app import listening
-from app.api import create_app
-from app.logs import logging_to_stderr
-from app.service import FleetMaker, open_service
-from app.settings import Settings
+
+from ..api import create_app
+from ..service.lifecycle import FleetMaker, open_service
+from ..service.settings import Settings
+from . import listening
+from .logs import logging_to_stderr
 
 log = logging.getLogger(__name__)
 

@@ -4,7 +4,7 @@ from collections.abc import Callable
 
 from prometheus_client import CollectorRegistry, Counter, Gauge, Histogram, ProcessCollector
 
-from app.workers.pool import WorkerPool
+from ..workers.pool import WorkerPool
 
 _SECONDS = (0.005, 0.025, 0.1, 0.5, 2.5, 10, 30, 120, 600)
 

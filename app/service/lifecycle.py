@@ -6,11 +6,12 @@ from contextlib import AsyncExitStack, asynccontextmanager
 from dataclasses import dataclass
 
 import robots
-from app.control import Control
-from app.history import History
-from app.metrics import Metrics
-from app.settings import Settings
-from app.workers.pool import WorkerPool
+
+from ..history import History
+from ..workers.pool import WorkerPool
+from .control import Control
+from .metrics import Metrics
+from .settings import Settings
 
 FleetMaker = Callable[["robots.FleetSpec | None"], "robots.Fleet"]
 

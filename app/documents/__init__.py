@@ -1,0 +1,1 @@
+"""The JSON documents that the service takes and gives."""

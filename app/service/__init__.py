@@ -1,0 +1,1 @@
+"""What stands behind the routes: the one fleet, its listeners, the settings and the errors."""
