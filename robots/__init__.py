@@ -11,7 +11,7 @@ if TYPE_CHECKING:
     from robots.fleet import Fleet
     from robots.fleet_file import FleetSpec, load_fleet
     from robots.headless import run_headless
-    from robots.simulator.faults import ScheduledFault
+    from robots.toio.simulator.faults import ScheduledFault
 
 __all__ = [
     "BluetoothError",
@@ -36,7 +36,7 @@ _HOMES = {
     "fleet": ("Fleet",),
     "fleet_file": ("FleetSpec", "load_fleet"),
     "headless": ("run_headless",),
-    "simulator.faults": ("ScheduledFault",),
+    "toio.simulator.faults": ("ScheduledFault",),
 }
 
 if not TYPE_CHECKING:

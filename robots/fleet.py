@@ -18,9 +18,9 @@ from robots.events import Contact, Listener, Notice, Run, Snapshot, Stream
 from robots.fleet_file import FleetSpec
 from robots.layout import Layout, lay_out, open_floor
 from robots.options import MAX_CUBES, POLICIES, FaultKind, Policy, RunState, chosen
-from robots.rig import Rig
-from robots.simulator.faults import ScheduledFault
-from robots.simulator.world import Packet, World, made_up_ids, set_down
+from robots.toio.rig import Rig
+from robots.toio.simulator.faults import ScheduledFault
+from robots.toio.simulator.world import Packet, World, made_up_ids, set_down
 from robots.virtual_time import VirtualTimeLoop
 
 _CUBES_TO_PLAY_WITH = 8

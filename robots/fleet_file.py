@@ -10,10 +10,10 @@ from planner.errors import InputError
 from planner.formats import Document, read_document, read_file
 from planner.formats.document import Step, show
 from robots.bundled import mats
-from robots.driver.radio import Adapter
 from robots.geometry import Pose
 from robots.layout import BORDER, LAST_COORDINATE, MIN_PITCH, Mat
 from robots.options import MAX_CUBES, PROFILE_NAMES, ProfileName, chosen
+from robots.toio.radio import Adapter
 
 VERSION = 1
 

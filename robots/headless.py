@@ -12,7 +12,7 @@ from robots.events import Listener, Run
 from robots.fleet import Fleet
 from robots.fleet_file import FleetSpec
 from robots.options import Policy
-from robots.simulator.faults import ScheduledFault
+from robots.toio.simulator.faults import ScheduledFault
 from robots.virtual_time import VirtualTimeLoop
 
 

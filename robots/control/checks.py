@@ -4,11 +4,11 @@ from collections.abc import Sequence
 
 from planner.errors import InputError
 from planner.instance import Instance
-from robots.control.cube import Cube
 from robots.control.floor import Floor
 from robots.control.seating import jammed_pairs
 from robots.errors import StateError
 from robots.layout import Mat
+from robots.toio.cube import Cube
 
 
 def check_cubes(cubes: Sequence[Cube], mat: Mat) -> None:

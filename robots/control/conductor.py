@@ -14,9 +14,9 @@ from robots.control.policies import Conduct, Problem
 from robots.control.seating import Round, Scene, jammed_pairs, next_round
 from robots.control.traffic import COMMAND_DELAY, Traffic
 from robots.control.troubles import Troubles
-from robots.control.waiting import wait_for
 from robots.errors import FleetError
 from robots.geometry import axis_distance
+from robots.waiting import wait_for
 
 _TICK = 0.25
 _BREATH = 0.01

@@ -5,7 +5,6 @@ from collections.abc import Collection, Mapping, Sequence
 from itertools import pairwise
 
 from planner.online.configuration import Configuration
-from robots.control.cube import Cube
 from robots.geometry import (
     ARRIVAL,
     TURNING_RADIUS,
@@ -18,6 +17,7 @@ from robots.geometry import (
     sweep,
 )
 from robots.layout import Layout
+from robots.toio.cube import Cube
 
 CENTRED = 7.0
 """A cube this near its cell's centre leaves its neighbours room to turn."""

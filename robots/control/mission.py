@@ -7,7 +7,6 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 from planner.errors import PlannerError
-from robots.control.brakes import Brakes
 from robots.control.conductor import Conductor, GiveUpError
 from robots.control.floor import Floor
 from robots.control.pilot import HANDS_OFF, Pilot
@@ -17,6 +16,7 @@ from robots.control.traffic import Traffic
 from robots.events import Retargeted, Run, RunChanged, Started, Stream, plain
 from robots.fleet_file import FleetSpec
 from robots.options import Policy, RunState
+from robots.toio.brakes import Brakes
 
 _log = logging.getLogger(__name__)
 

@@ -8,12 +8,12 @@ from itertools import pairwise
 
 from planner.online.configuration import Exchange, Move, Wait
 from robots.control.floor import ON_CELL
-from robots.control.steering import Command, Steering
 from robots.control.traffic import Traffic
-from robots.control.waiting import wait_for
-from robots.driver.protocol import Channel
 from robots.geometry import ARRIVAL, axis_distance, distance_to_segment
 from robots.options import CubeState
+from robots.toio.protocol import Channel
+from robots.toio.steering import Command, Steering
+from robots.waiting import wait_for
 
 HANDS_OFF = 0.4
 """Seconds to let pass after a cube is put down or found again, before it is driven."""

@@ -6,11 +6,11 @@ from collections.abc import Callable
 from dataclasses import dataclass, field
 
 from planner.online.configuration import Exchange, Rules
-from robots.control.brakes import Brakes
 from robots.control.floor import Floor
 from robots.events import Notice, Stream, Swapped
 from robots.fleet_file import FleetSpec
 from robots.geometry import UNITS_PER_SPEED_STEP
+from robots.toio.brakes import Brakes
 
 COMMAND_DELAY = 0.13
 _BRAKING_DISTANCE = 10

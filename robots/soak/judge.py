@@ -6,7 +6,7 @@ from robots.events import Run
 from robots.fleet import Fleet
 from robots.geometry import ARRIVAL, axis_distance, distance_to_segment
 from robots.layout import Layout
-from robots.simulator.cube import SimulatedCube
+from robots.toio.simulator.cube import SimulatedCube
 
 _ON_TARGET = ARRIVAL + 6
 """The specification's slack, plus the noise in a report and the coasting after it."""

@@ -8,8 +8,8 @@ from contextlib import asynccontextmanager
 import planner
 from robots import Fleet, FleetSpec
 from robots.bundled import mats
-from robots.driver.protocol import Channel
 from robots.geometry import Pose
+from robots.toio.protocol import Channel
 from robots.virtual_time import VirtualTimeLoop
 
 RING = mats()["ring"]

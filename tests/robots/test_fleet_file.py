@@ -4,8 +4,8 @@ import pytest
 
 from planner.errors import InputError
 from robots import FleetSpec, load_fleet
-from robots.driver.radio import Adapter
 from robots.layout import Mat
+from robots.toio.radio import Adapter
 from tests.robots.support import RING
 
 VERSION_1 = """\

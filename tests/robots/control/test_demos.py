@@ -5,8 +5,8 @@ import pytest
 import robots
 from planner.errors import InputError
 from robots import FleetSpec, ScheduledFault, run_headless
-from robots.control.links import COLOURS
 from robots.options import POLICIES
+from robots.toio.links import COLOURS
 from tests.robots.support import in_virtual_time, lab, task
 
 OPEN = ["." * 6] * 6

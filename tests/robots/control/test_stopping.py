@@ -5,7 +5,7 @@ import pytest
 import robots
 from robots import StateError
 from robots.control.pilot import Pilot
-from robots.driver.protocol import STOP
+from robots.toio.protocol import STOP
 from tests.robots.support import in_virtual_time, lab
 
 DEMO = robots.demo("eight-open")

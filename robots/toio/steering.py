@@ -4,9 +4,7 @@ import math
 from collections.abc import Iterator
 from typing import NamedTuple
 
-from robots.control.orders import Order
 from robots.control.traffic import Traffic
-from robots.driver import protocol
 from robots.geometry import (
     ARRIVAL,
     UNITS_PER_SPEED_STEP,
@@ -15,6 +13,8 @@ from robots.geometry import (
     bearing,
     turn_between,
 )
+from robots.toio import protocol
+from robots.toio.orders import Order
 
 _STRAIGHT = 0.02
 """Two edges are one leg if their directions differ by less than this many radians."""

@@ -13,10 +13,10 @@ from bleak.backends.scanner import AdvertisementData, AdvertisementDataCallback,
 from bleak.backends.service import BleakGATTService, BleakGATTServiceCollection
 from bleak.exc import BleakDBusError, BleakDeviceNotFoundError, BleakError
 
-from robots.driver.protocol import SERVICE, Channel
-from robots.driver.radio import Backend
-from robots.simulator.cube import SimulatedCube
-from robots.simulator.world import Packet, World
+from robots.toio.protocol import SERVICE, Channel
+from robots.toio.radio import Backend
+from robots.toio.simulator.cube import SimulatedCube
+from robots.toio.simulator.world import Packet, World
 
 _ADVERTISING_PERIOD = 0.1
 _CONNECT_SECONDS = 0.02

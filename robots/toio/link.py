@@ -15,9 +15,9 @@ from bleak.exc import BleakError
 from toio.cube import ToioCoreCube
 from toio.device_interface.ble import BleCube
 
-from robots.driver import protocol
-from robots.driver.protocol import Channel, Message
 from robots.errors import LinkError
+from robots.toio import protocol
+from robots.toio.protocol import Channel, Message
 
 _log = logging.getLogger(__name__)
 

@@ -7,11 +7,11 @@ from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 
 from planner.errors import InputError
-from robots.driver.protocol import Outcome
 from robots.geometry import Pose
 from robots.options import FAULT_KINDS, FaultKind, chosen
-from robots.simulator.cube import SimulatedCube
-from robots.simulator.world import World, anywhere
+from robots.toio.protocol import Outcome
+from robots.toio.simulator.cube import SimulatedCube
+from robots.toio.simulator.world import World, anywhere
 
 _PUSH = (30.0, 60.0)
 _SHORTEST_HANDLING = 0.5

@@ -9,11 +9,11 @@ from itertools import product
 from typing import Literal
 
 from planner.errors import InputError
-from robots.driver.protocol import Channel
 from robots.geometry import Pose
 from robots.layout import Mat
-from robots.simulator.cube import SimulatedCube
-from robots.simulator.profiles import Profile
+from robots.toio.protocol import Channel
+from robots.toio.simulator.cube import SimulatedCube
+from robots.toio.simulator.profiles import Profile
 
 _STEP = 0.01
 _STEPS_BETWEEN_LOOKS = 10

@@ -5,11 +5,10 @@ from dataclasses import replace
 
 import pytest
 
-from robots.control import links
-from robots.driver import protocol
-from robots.driver.protocol import Channel, Outcome, Reply, Target
 from robots.geometry import ARRIVAL, Pose, axis_distance
-from robots.rig import radio_for, world_for
+from robots.toio import links, protocol
+from robots.toio.protocol import Channel, Outcome, Reply, Target
+from robots.toio.rig import radio_for, world_for
 from tests.robots.support import in_virtual_time, placed
 
 

@@ -4,18 +4,18 @@ import math
 from collections.abc import Callable
 
 from planner.errors import InputError
-from robots.control.brakes import Brakes
-from robots.control.cube import Cube
-from robots.control.links import Links, find
-from robots.driver.radio import Adapter, Backend, Radio
 from robots.errors import StateError
 from robots.events import Faulted, Stream
 from robots.fleet_file import FleetSpec
 from robots.options import FaultKind
-from robots.simulator.backend import simulated_backend
-from robots.simulator.faults import Faults
-from robots.simulator.profiles import PROFILES
-from robots.simulator.world import World, made_up_ids, scatter
+from robots.toio.brakes import Brakes
+from robots.toio.cube import Cube
+from robots.toio.links import Links, find
+from robots.toio.radio import Adapter, Backend, Radio
+from robots.toio.simulator.backend import simulated_backend
+from robots.toio.simulator.faults import Faults
+from robots.toio.simulator.profiles import PROFILES
+from robots.toio.simulator.world import World, made_up_ids, scatter
 
 
 def world_for(spec: FleetSpec, seed: int) -> World | None:

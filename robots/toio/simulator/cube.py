@@ -8,12 +8,12 @@ from collections import deque
 from collections.abc import Callable
 from typing import Protocol
 
-from robots.driver.protocol import Channel, Outcome
 from robots.geometry import Pose, turn_between
 from robots.layout import Mat
-from robots.simulator.body import Body
-from robots.simulator.motor_control import MotorControl
-from robots.simulator.profiles import Profile
+from robots.toio.protocol import Channel, Outcome
+from robots.toio.simulator.body import Body
+from robots.toio.simulator.motor_control import MotorControl
+from robots.toio.simulator.profiles import Profile
 
 _CROWDED = 0.045
 _HEARTBEAT = 0.3

@@ -3,7 +3,7 @@
 import math
 from dataclasses import dataclass
 
-from robots.driver.protocol import Outcome, Reply
+from robots.toio.protocol import Outcome, Reply
 
 _COASTING = 0.12
 """Seconds from the end of a command until the wheels have all but stopped."""

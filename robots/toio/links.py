@@ -6,15 +6,15 @@ from collections.abc import Callable, Collection
 from contextlib import suppress
 from itertools import islice
 
-from robots.control.brakes import Brakes
-from robots.control.cube import Cube
-from robots.control.waiting import wait_for
-from robots.driver import protocol
-from robots.driver.link import Link
-from robots.driver.radio import Radio, Sighting, backoff
 from robots.errors import BluetoothError, LinkError, StateError
 from robots.events import Notice, Stream
 from robots.options import CubeState
+from robots.toio import protocol
+from robots.toio.brakes import Brakes
+from robots.toio.cube import Cube
+from robots.toio.link import Link
+from robots.toio.radio import Radio, Sighting, backoff
+from robots.waiting import wait_for
 
 _SCAN_SECONDS = 10.0
 _RESCAN_SECONDS = 1.0

@@ -4,8 +4,8 @@ import asyncio
 from collections.abc import Iterable
 from typing import Any
 
-from robots.control.cube import Cube
-from robots.driver.protocol import STOP, WRITE_GAP, Channel
+from robots.toio.cube import Cube
+from robots.toio.protocol import STOP, WRITE_GAP, Channel
 
 
 class Brakes:

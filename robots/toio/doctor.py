@@ -6,14 +6,13 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 
 from robots.bundled import mats
-from robots.control import links
-from robots.control.cube import Cube
-from robots.driver import protocol
-from robots.driver.radio import Adapter, Radio, Sighting
 from robots.errors import StateError
 from robots.events import Stream
 from robots.fleet_file import VERSION, FleetSpec
-from robots.rig import radio_for, world_for
+from robots.toio import links, protocol
+from robots.toio.cube import Cube
+from robots.toio.radio import Adapter, Radio, Sighting
+from robots.toio.rig import radio_for, world_for
 
 _BLINKS, _BLINK_SECONDS = 3, 0.2
 

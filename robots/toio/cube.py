@@ -7,14 +7,14 @@ from collections.abc import Callable
 from contextlib import suppress
 
 from planner.errors import Node
-from robots.control.orders import Order, Orders
-from robots.driver import protocol
-from robots.driver.link import Link
-from robots.driver.protocol import Channel
 from robots.errors import LinkError
 from robots.events import CubeChanged, CubeStatus, Posed, Stream
 from robots.geometry import Pose, turn_between
 from robots.options import CubeState, FaultKind
+from robots.toio import protocol
+from robots.toio.link import Link
+from robots.toio.orders import Order, Orders
+from robots.toio.protocol import Channel
 
 _MOVED_UNITS, _MOVED_DEGREES = 5, 10
 _LOW_BATTERY = 20

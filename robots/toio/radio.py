@@ -13,9 +13,9 @@ from bleak.backends.scanner import AdvertisementData
 from bleak.exc import BleakBluetoothNotAvailableError, BleakDBusError, BleakError
 from bleak.exc import BleakBluetoothNotAvailableReason as Reason
 
-from robots.driver.link import Link
-from robots.driver.protocol import SERVICE, Message
 from robots.errors import BluetoothError, LinkError
+from robots.toio.link import Link
+from robots.toio.protocol import SERVICE, Message
 
 _NAME = re.compile(r"toio(?: Core Cube)?-([0-9A-Za-z]{3})\b")
 _FAULTY_ID = "31j"

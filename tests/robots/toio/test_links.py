@@ -9,13 +9,13 @@ from bleak.exc import BleakBluetoothNotAvailableReason as Reason
 
 import robots
 from robots import BluetoothError, FleetSpec, StateError
-from robots.control import links
-from robots.control.cube import Cube
-from robots.driver.protocol import STOP, WRITE_GAP, Channel
-from robots.driver.radio import Adapter, Backend, Radio
 from robots.errors import LinkError
 from robots.events import Stream
-from robots.rig import radio_for, world_for
+from robots.toio import links
+from robots.toio.cube import Cube
+from robots.toio.protocol import STOP, WRITE_GAP, Channel
+from robots.toio.radio import Adapter, Backend, Radio
+from robots.toio.rig import radio_for, world_for
 from tests.robots.support import RING, in_virtual_time, lab
 
 

@@ -4,8 +4,8 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from robots.driver import protocol
-from robots.driver.protocol import Channel, Steering, Target
+from robots.toio import protocol
+from robots.toio.protocol import Channel, Steering, Target
 
 CORNERS = Target(100 + 100j, 0), Target(200 + 100j, 90), Target(200 + 200j, 180)
 SETTINGS = {"speed": 80, "timeout": 5, "steering": Steering.ON_THE_WAY}

@@ -1,1 +1,0 @@
-"""The toio protocol over Bluetooth. Real and simulated cubes differ only in bleak's backend."""
