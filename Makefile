@@ -1,13 +1,13 @@
 # Each target sets up what it needs in .venv. See docs/install.md.
 
-PYTHON ?= python3 python3.12 python3.11
+PYTHON ?= python3 python3.14 python3.13 python3.12 python3.11
 VENV ?= .venv
 PINS ?= --constraint constraints.txt
 BIOME := @biomejs/biome@2.6.11
 
 BIN = "$(VENV)/bin"
 INSTALL = $(BIN)/python -m pip install --quiet --disable-pip-version-check
-IS_SUPPORTED := import sys; sys.exit(sys.version_info[:2] not in ((3, 11), (3, 12)))
+IS_SUPPORTED := import sys; sys.exit(sys.version_info < (3, 11))
 
 .PHONY: run install kernels test lint try-wheel constraints clean
 
@@ -62,7 +62,7 @@ $(VENV)/.created:
 		echo "On Debian or Ubuntu, run: sudo apt install python3-venv" >&2; \
 		exit 1; \
 	done; \
-	echo "tswap-fleet needs Python 3.11 or 3.12, and none of these is one: $(PYTHON)." >&2; \
-	echo "Install Python 3.12 (from python.org, your package manager, pyenv or uv)." >&2; \
-	echo "If it is not on the PATH, name it: make $(MAKECMDGOALS) PYTHON=/path/to/python3.12" >&2; \
+	echo "tswap-fleet needs Python 3.11 or newer, and none of these is one: $(PYTHON)." >&2; \
+	echo "Install one (from python.org, your package manager, pyenv or uv)." >&2; \
+	echo "If it is not on the PATH, name it: make $(MAKECMDGOALS) PYTHON=/path/to/python3" >&2; \
 	exit 1

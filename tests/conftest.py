@@ -12,6 +12,9 @@ ROOT = Path(__file__).parent.parent
 os.environ["NUMBA_BOUNDSCHECK"] = "1"
 os.environ["NUMBA_CACHE_DIR"] = str(ROOT / ".numba_cache")
 
+# `python -m app.cli` then runs this checkout's `tswap` from any folder.
+os.environ["PYTHONPATH"] = str(ROOT)
+
 settings.register_profile(
     "seeded", derandomize=True, deadline=None, database=None, suppress_health_check=[*HealthCheck]
 )

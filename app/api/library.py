@@ -1,11 +1,10 @@
 """The instances that ship with the product."""
 
-from importlib.resources import files
-
 import orjson
 from fastapi import APIRouter, Response
 
 import robots
+from robots.bundled import example_files
 
 from ..documents import schemas
 from .bodies import json_response
@@ -15,9 +14,8 @@ router = APIRouter(prefix=PREFIX, tags=["library"])
 
 # Read and encoded at start-up, so that no request waits for the disk.
 _EXAMPLES = [
-    {"name": file.name.removesuffix(".json"), "instance": orjson.Fragment(file.read_bytes())}
-    for file in sorted((files("configs") / "examples").iterdir(), key=lambda file: file.name)
-    if file.name.endswith(".json")
+    {"name": name, "instance": orjson.Fragment(file.read_bytes())}
+    for name, file in example_files().items()
 ]
 
 

@@ -1,4 +1,4 @@
-"""`python -m app.cli` is `tswap`."""
+"""`tswap`, for `python -m`."""
 
 from . import main
 

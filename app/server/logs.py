@@ -9,6 +9,7 @@ import threading
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 
+from .. import PACKAGE
 from ..service.settings import LogLevel
 
 _BACKLOG_LINES = 10_000
@@ -52,7 +53,7 @@ def logging_to_stderr(level: LogLevel, token: str | None) -> Iterator[None]:
     root = logging.getLogger()
     root.addHandler(handler)
     root.setLevel(logging.ERROR if level == "error" else logging.WARNING)
-    for package in ("app", "robots"):
+    for package in (PACKAGE, "robots"):
         logging.getLogger(package).setLevel(level.upper())
     try:
         yield

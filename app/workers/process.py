@@ -48,13 +48,17 @@ class Worker:
     async def spawn(cls) -> Self:
         process = await asyncio.create_subprocess_exec(
             sys.executable,
-            "-P",  # An `app` folder in the working directory must not shadow ours.
+            "-P",  # It finds modules where this process does, and not in the working directory.
             "-c",
-            "from app.workers.child import main; main()",
+            f"from {__package__}.child import main; main()",
             stdin=subprocess.PIPE,
             stdout=subprocess.PIPE,
             limit=_CHUNK_BYTES,
-            env={**os.environ, "OPENBLAS_NUM_THREADS": "1"},
+            env={
+                **os.environ,
+                "OPENBLAS_NUM_THREADS": "1",
+                "PYTHONPATH": os.pathsep.join(sys.path),
+            },
             **_APART,
         )
         return cls(process)

@@ -19,8 +19,8 @@ def lower_priority(_: Call) -> None:
 def import_jobs(_: Call) -> None:
     from numba.core.registry import cpu_target
 
-    import_module("app.workers.jobs")
-    import_module("app.workers.run_jobs")
+    import_module(".jobs", __package__)
+    import_module(".run_jobs", __package__)
     cpu_target.target_context.refresh()  # Or the first kernel pays, while other workers wait.
 
 

@@ -37,18 +37,17 @@ def test_every_dependency_has_a_pin_that_it_allows():
 
 
 @needs_make
-@pytest.mark.parametrize("minor", [10, 13])
-def test_an_unsupported_python_is_told_what_to_do(tmp_path, minor):
-    done = make("run", f"PYTHON={python_of_version(tmp_path, minor)}", f"VENV={tmp_path}/venv")
+def test_an_unsupported_python_is_told_what_to_do(tmp_path):
+    done = make("run", f"PYTHON={python_of_version(tmp_path, 10)}", f"VENV={tmp_path}/venv")
     assert done.returncode != 0
-    assert "needs Python 3.11 or 3.12" in done.stderr
+    assert "needs Python 3.11 or newer" in done.stderr
     assert "make run PYTHON=" in done.stderr
     assert not (tmp_path / "venv").exists()
 
 
 @needs_make
 def test_the_first_supported_python_is_taken(tmp_path):
-    pythons = f"{tmp_path}/absent {python_of_version(tmp_path, 13)} {sys.executable}"
+    pythons = f"{tmp_path}/absent {python_of_version(tmp_path, 10)} {sys.executable}"
     done = make(f"{tmp_path}/venv/.created", f"PYTHON={pythons}", f"VENV={tmp_path}/venv")
     assert done.returncode == 0, done.stderr
     assert (tmp_path / "venv" / "bin" / "pip").exists()

@@ -18,6 +18,7 @@ from planner.errors import OutOfTimeError, PlannerError
 from planner.formats import Source, read_paths
 from planner.options import Options, Solver
 
+from ... import PACKAGE
 from ..study import Figures
 from ..workloads import Workload
 from .solvers import judged_figures, solve_workload, warm
@@ -41,7 +42,7 @@ def whole_command(workload: Workload, seed: int, seconds: float, solver: Solver)
     warm()
     with _files(workload, seed) as folder:
         arguments = ["case.map", "case.scen", "--solver", solver, "--time-limit", str(seconds)]
-        command = [sys.executable, "-m", "app.cli", "plan", *arguments, "-o", "plan.json"]
+        command = [sys.executable, "-m", f"{PACKAGE}.cli", "plan", *arguments, "-o", "plan.json"]
         output = _run([sys.executable, "-c", _WEIGH, *command], folder, seconds)
         result = _read(folder / "plan.json")
     plan = orjson.loads(result.data)

@@ -88,7 +88,7 @@ def _probed_server() -> Iterator[tuple[Server, dict[str, Any]]]:
     report: dict[str, Any] = {}
     with tempfile.TemporaryDirectory() as folder:
         path = Path(folder, "report.json")
-        with Server(path, command=(sys.executable, "-m", "app.bench.service.probe")) as server:
+        with Server(path, command=(sys.executable, "-m", f"{__package__}.probe")) as server:
             with watching(server):
                 yield server, report
             server.stop()

@@ -1,6 +1,6 @@
 """The real server with stopwatches at the simulated radio, which it reports as it exits.
 
-Run as `python -m app.bench.service.probe REPORT`. `perf_counter` is one clock for all processes.
+Its one argument is the file to report to. `perf_counter` is one clock for all processes.
 """
 
 import asyncio

@@ -10,7 +10,9 @@ from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Self
 
-TSWAP_SERVE = (sys.executable, "-m", "app.cli", "serve")
+from ... import PACKAGE
+
+TSWAP_SERVE = (sys.executable, "-m", f"{PACKAGE}.cli", "serve")
 
 _READY = re.compile(r"ready at (http://\S+:(\d+))")
 _SECONDS_TO_START = 600  # A first start compiles, perhaps on a busy machine.

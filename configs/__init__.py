@@ -1,1 +1,0 @@
-"""Demos, mats, examples and a fleet file, as data."""
