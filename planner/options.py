@@ -26,6 +26,8 @@ class Options:
     solver: Solver = "tswap"
     assignment: Assignment | None = None
     routes: Routes | None = None
+    following: bool = True
+    minimize_moves: bool = False
     suboptimality: float | None = None
     time_limit: float | None = None
 
@@ -37,6 +39,10 @@ class Options:
         if self.routes is not None:
             self._check_owner("routes", "tswap")
             _check_choice("routes", self.routes, get_args(Routes))
+        if not _flag("following", self.following):
+            self._check_owner("following", "tswap")
+        if _flag("minimize_moves", self.minimize_moves):
+            self._check_owner("minimize_moves", "flow")
         if self.suboptimality is not None:
             self._check_owner("suboptimality", "ecbs-ta")
             if not 1 <= _number("suboptimality", self.suboptimality) <= MAX_SUBOPTIMALITY:
@@ -66,6 +72,12 @@ class Options:
 def _check_choice(option: str, value: object, choices: tuple[str, ...]) -> None:
     if value not in choices:
         raise InputError(f"{option}: {value!r} is not one of {', '.join(choices)}")
+
+
+def _flag(option: str, value: object) -> bool:
+    if not isinstance(value, bool):
+        raise InputError(f"{option}: {value!r} is not true or false")
+    return value
 
 
 def _number(option: str, value: object) -> float:

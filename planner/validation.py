@@ -1,7 +1,8 @@
 """Judge anyone's plan by the rules alone. This module shares no code with the solvers.
 
 An agent waits or moves to a neighbour at each step, and stays where its path ends. No two share a
-place or exchange places. Following another agent is legal, even all the way round a cycle.
+place or exchange places. Following, to enter a place in the timestep in which another leaves it, is
+legal unless it is switched off, even all the way round a cycle.
 """
 
 from collections.abc import Callable, Mapping, Sequence
@@ -21,7 +22,9 @@ METRICS = ("makespan", "sum_of_costs", "max_moves", "sum_of_moves")
 CLAIMS = (*METRICS, "lower_bound")
 LISTED_PER_RULE = 20
 
-Rule = Literal["agents", "start", "place", "step", "collision", "swap", "target", "claim"]
+Rule = Literal[
+    "agents", "start", "place", "step", "collision", "swap", "following", "target", "claim"
+]
 _Numbers = NDArray[np.int64]
 
 
@@ -79,13 +82,15 @@ class Verdict:
         self.count += len(violations) if count is None else count
 
 
-def judge(instance: Instance, paths: Paths | Sequence[Sequence[Any]]) -> Verdict:
+def judge(
+    instance: Instance, paths: Paths | Sequence[Sequence[Any]], *, following: bool = True
+) -> Verdict:
     """Check the path of each agent in the order of `instance.starts`, and measure the plan."""
     if not isinstance(paths, Paths):
         paths = Paths.of(paths)
     if misfit := _misfit(instance, paths):
         return Verdict([misfit], 1)
-    return _Trial(instance, paths).verdict
+    return _Trial(instance, paths, following).verdict
 
 
 def _misfit(instance: Instance, paths: Paths) -> Violation | None:
@@ -105,7 +110,7 @@ def _misfit(instance: Instance, paths: Paths) -> Violation | None:
 class _Trial:
     """An entry is one agent at one time. `place` numbers its cell or node, -1 if there is none."""
 
-    def __init__(self, instance: Instance, paths: Paths) -> None:
+    def __init__(self, instance: Instance, paths: Paths, following: bool) -> None:
         self.instance, self.paths, self.verdict = instance, paths, Verdict()
         self.last = np.cumsum(paths.lengths) - 1
         self.first = self.last - paths.lengths + 1
@@ -115,7 +120,7 @@ class _Trial:
         self.arrivals = np.flatnonzero((self.time > 0) & (self.place != np.roll(self.place, 1)))
         self._check_places()
         self._check_steps()
-        self._check_meetings()
+        self._check_meetings(following)
         self._check_targets()
         self._check_claims()
 
@@ -149,7 +154,7 @@ class _Trial:
             lambda k: f"jumps from {self.paths.node(k - 1)!r:.60}, which is not a neighbour",
         )
 
-    def _check_meetings(self) -> None:
+    def _check_meetings(self, following: bool) -> None:
         size = len(self.instance.graph)
         on_map = np.flatnonzero(self.place >= 0)
         slots = self.time[on_map] * size + self.place[on_map]
@@ -179,14 +184,21 @@ class _Trial:
         found = np.minimum(np.searchsorted(slots, wanted), len(slots) - 1)
         before = entries[found]
         after = np.minimum(before + 1, self.last[self.agent[before]])
-        swaps = (slots[found] == wanted) & (self.place[after] == self.place[moves - 1])
-        swaps &= self.agent[moves] < self.agent[before]
-        other[moves[swaps]] = self.agent[before[swaps]]
+        left = (slots[found] == wanted) & (self.place[after] != self.place[moves])
+        head_on = left & (self.place[after] == self.place[moves - 1])
+        swaps = head_on & (self.agent[moves] < self.agent[before])
+        other[moves[left]] = self.agent[before[left]]
         self._report(
             "swap",
             moves[swaps],
             lambda k: f"swaps places with agent {other[k]}, from {self.paths.node(k - 1)!r:.60}",
         )
+        if not following:
+            self._report(
+                "following",
+                moves[left & ~head_on],
+                lambda k: f"follows agent {other[k]}, which leaves it in the same timestep",
+            )
 
     def _check_targets(self) -> None:
         targets = self.instance.targets

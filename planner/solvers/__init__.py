@@ -25,6 +25,8 @@ def solve(
     *,
     assignment: Assignment | None = None,
     routes: Routes | None = None,
+    following: bool = True,
+    minimize_moves: bool = False,
     suboptimality: float | None = None,
     time_limit: float | None = None,
     limits: Limits = DEFAULT_LIMITS,
@@ -32,14 +34,19 @@ def solve(
 ) -> Plan:
     """Return a plan that fills every target. The same input gives the same plan.
 
-    `assignment` and `routes` belong to `tswap`, `suboptimality` to `ecbs-ta`. After `time_limit`
-    seconds the best plan so far is returned, or `OutOfTimeError` raised if there is none.
-    `progress` is called often; an exception from it ends the solve.
+    `assignment`, `routes` and `following` belong to `tswap`; without following, no agent enters a
+    vertex in the timestep in which another leaves it. `minimize_moves` belongs to `flow`, and
+    `suboptimality` to `ecbs-ta`.
+
+    After `time_limit` seconds the best plan so far is returned, or `OutOfTimeError` raised if there
+    is none. `progress` is called often; an exception from it ends the solve.
     """
     options = Options(
         solver=solver,
         assignment=assignment,
         routes=routes,
+        following=following,
+        minimize_moves=minimize_moves,
         suboptimality=suboptimality,
         time_limit=time_limit,
     )
@@ -47,6 +54,8 @@ def solve(
     if progress:
         progress(Progress("loading kernels"))
     _rehearse(solver, assignment or "bottleneck")
+    if minimize_moves:
+        _rehearse("tswap", "bottleneck-linear")
     return run_solver(instance, options, Budget(seconds, limits, progress))
 
 
@@ -73,12 +82,13 @@ def _rehearse(solver: Solver, assignment: Assignment) -> None:
 def run_solver(
     instance: Instance, options: Options, budget: Budget, techniques: Techniques = ALL_TECHNIQUES
 ) -> Plan:
-    matching, bound = match(instance, options.assignment or "bottleneck", budget)
+    usual: Assignment = "bottleneck-linear" if options.minimize_moves else "bottleneck"
+    matching, bound = match(instance, options.assignment or usual, budget)
     if options.solver == "ecbs-ta":
         paths = plan_ecbs_ta(instance, options.suboptimality or DEFAULT_SUBOPTIMALITY, budget)
     else:
         spread = options.routes != "shortest"
-        paths = plan_tswap(instance, goals_of(matching), bound, spread, budget)
+        paths = plan_tswap(instance, goals_of(matching), bound, spread, budget, options.following)
     if options.solver == "flow":
         paths = optimise(instance, paths, bound, budget, techniques)
     return Plan(instance, *paths, options.solver, budget.lower_bound or 0, budget.elapsed)

@@ -31,7 +31,7 @@ class Problem:
                     self.around[a].append(b)
                     self.around[b].append(a)
 
-    def judge(self, plan):
+    def judge(self, plan, following=True):
         """Assert that a plan is valid, holds no swap or rotation, and states true metrics."""
         document = plan.to_json()
         paths = [[_node(node) for node in path] for path in document["paths"]]
@@ -45,6 +45,7 @@ class Problem:
             assert len(set(now)) == len(now), f"a shared cell at {t}"
             moves = {u: v for u, v in zip(before, now, strict=True) if u != v}
             assert all(v in self.around[u] for u, v in moves.items()), f"a jump at {t}"
+            assert following or not moves.keys() & moves.values(), f"following at {t}"
             for tail in moves.keys() - moves.values():
                 while tail in moves:
                     tail = moves.pop(tail)

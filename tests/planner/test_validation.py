@@ -10,10 +10,11 @@ ROOM = ["...", "..@"]
 RING = [["a", "b"], ["b", "c"], ["c", "a"], ["c", "d"]]
 
 
-def verdict_on(paths, *, starts=None, targets=(), claims=None):
+def verdict_on(paths, *, starts=None, targets=(), claims=None, following=True):
     ground = {"graph": {"edges": RING}} if isinstance(paths[0][0], str) else {"map": ROOM}
     starts = starts or [path[0] for path in paths]
-    return judge(load({**ground, "starts": starts, "targets": targets}), Paths.of(paths, claims))
+    instance = load({**ground, "starts": starts, "targets": targets})
+    return judge(instance, Paths.of(paths, claims), following=following)
 
 
 @pytest.mark.parametrize(
@@ -24,8 +25,11 @@ def verdict_on(paths, *, starts=None, targets=(), claims=None):
         [["a", "b"], ["b", "c"], ["c", "a"]],
     ],
 )
-def test_following_and_rotating_are_legal(paths):
+def test_following_and_rotating_are_legal_unless_switched_off(paths):
     assert verdict_on(paths).valid
+    found = verdict_on(paths, following=False).violations[0]
+    assert (found.rule, found.agent, found.time, found.cell) == ("following", 0, 1, paths[0][1])
+    assert "follows agent 1" in found.message
 
 
 @pytest.mark.parametrize(
@@ -87,8 +91,9 @@ def rules_broken(paths):
         if any(a == b for a, b in zip(one, other, strict=True)):
             broken.add("collision")
         steps = zip(pairwise(one), pairwise(other), strict=True)
-        if any(a != b and (a, b) == (d, c) for (a, b), (c, d) in steps):
-            broken.add("swap")
+        for (a, b), (c, d) in steps:
+            if a != b and c != d and (b == c or d == a):
+                broken.add("swap" if (a, b) == (d, c) else "following")
     return broken
 
 
@@ -102,8 +107,9 @@ def test_it_agrees_with_the_obvious_way_on_random_walks():
                 (x, y), reach = path[-1], 1 if dice.random() < 0.95 else 3
                 path += [dice.choice([c for c in cells if abs(c[0] - x) + abs(c[1] - y) <= reach])]
         expected = rules_broken(paths)
-        found = {violation.rule for violation in verdict_on(paths).violations}
-        hidden = {"swap"} if "collision" in expected else set()  # A pile-up may mask a swap.
+        found = {violation.rule for violation in verdict_on(paths, following=False).violations}
+        hidden = {"swap", "following"} if "collision" in expected else set()  # By the pile-up.
         assert expected - hidden <= found <= expected, paths
         seen.add(frozenset(found))
-    assert seen >= {frozenset(), *(frozenset([rule]) for rule in ("step", "collision", "swap"))}
+    rules = "step", "collision", "swap", "following"
+    assert seen >= {frozenset(), *(frozenset([rule]) for rule in rules)}

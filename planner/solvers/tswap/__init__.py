@@ -17,7 +17,14 @@ _CHEAP_ROUTING = 20_000
 """Weights after the first seldom gain, so they are tried only up to this much work."""
 
 
-def plan_tswap(instance: Instance, goals: Ints, bound: int, spread: bool, budget: Budget) -> Paths:
+def plan_tswap(
+    instance: Instance,
+    goals: Ints,
+    bound: int,
+    spread: bool,
+    budget: Budget,
+    following: bool = True,
+) -> Paths:
     """Plan on shortest routes. With `spread`, try others while the makespan is above `bound`."""
     router = Router(instance.graph, instance.starts, goals, budget)
     shortest = router.route(0.0)
@@ -27,7 +34,7 @@ def plan_tswap(instance: Instance, goals: Ints, bound: int, spread: bool, budget
 
     def attempt(weight: float, give_up: int) -> Ints | None:
         routes = router.route(weight / max(bound, _LEAST_SCALE)) if weight else shortest
-        return follow_routes(instance, routes, goals, weight > 0, give_up, budget)
+        return follow_routes(instance, routes, goals, weight > 0, give_up, budget, following)
 
     best = attempt(first, FAR)
     assert best is not None

@@ -20,23 +20,30 @@ class _Fleet(NamedTuple):
     first: Indices  # The map, as in `Adjacency`.
     to: Indices
     vertex: Ints  # By waypoint,
-    following: Ints  # and the waypoint after it.
+    successor: Ints  # and the waypoint after it.
     waypoint: Ints  # By agent: where it stands,
     remaining: Ints  # the moves left on its route,
     spare: Flags  # whether it has no target,
     settled: Ints  # the last timestep in which it moved or had to wait,
     depth: Ints  # its place in `chain`,
     listed: Flags  # and whether it is in `busy`.
-    holder: Ints  # By vertex.
+    holder: Ints  # By vertex. Negative if empty: `~t` bars it for the rest of timestep t.
     is_target: Flags
     busy: Ints  # The agents that may have moves left.
     chain: Ints  # Agents that each wait for the next to go first.
     moves: Ints
     tally: Longs
+    following: bool
 
 
 def follow_routes(
-    instance: Instance, routes: Paths, goals: Ints, eager: bool, give_up: int, budget: Budget
+    instance: Instance,
+    routes: Paths,
+    goals: Ints,
+    eager: bool,
+    give_up: int,
+    budget: Budget,
+    following: bool = True,
 ) -> Ints | None:
     """Return the moves that fill every target, or None if they take `give_up` timesteps or more.
 
@@ -45,8 +52,8 @@ def follow_routes(
     agents with far to go have the right of way.
     """
     agents, waypoints = len(instance.starts), len(routes.vertices)
-    following = np.arange(1, waypoints + 1, dtype=np.int32)
-    following[routes.offsets[1:] - 1] = NONE
+    successor = np.arange(1, waypoints + 1, dtype=np.int32)
+    successor[routes.offsets[1:] - 1] = NONE
     remaining = (np.diff(routes.offsets) - 1).astype(np.int32)
     is_target = np.zeros(len(instance.graph), np.bool_)
     is_target[instance.targets] = True
@@ -56,7 +63,7 @@ def follow_routes(
         instance.graph.adjacency.first,
         instance.graph.adjacency.to,
         routes.vertices.copy(),
-        following,
+        successor,
         routes.offsets[:-1].astype(np.int32),
         remaining,
         goals == NONE,
@@ -69,6 +76,7 @@ def follow_routes(
         empty(agents),
         np.empty((waypoints - agents, 3), np.int32),
         np.array([0, 0, agents, empty_targets], np.int64),
+        following,
     )
     while fleet.tally[_EMPTY_TARGETS]:
         if fleet.tally[_NOW] + 1 >= give_up:
@@ -108,8 +116,11 @@ def _take_turn(fleet: _Fleet, first: int, eager: bool) -> None:
     while size:
         agent = chain[size - 1]
         if remaining[agent] and not fleet.spare[agent]:
-            blocker = fleet.holder[fleet.vertex[fleet.following[fleet.waypoint[agent]]]]
-            if blocker == NONE:
+            blocker = fleet.holder[fleet.vertex[fleet.successor[fleet.waypoint[agent]]]]
+            if blocker == ~now:
+                if not (eager and _sidestep(fleet, agent)):
+                    fleet.settled[agent] = now
+            elif blocker < 0:
                 _move(fleet, agent)
             elif depth[blocker] != NONE:
                 size = _rotate(fleet, depth[blocker], size)
@@ -132,9 +143,9 @@ def _take_turn(fleet: _Fleet, first: int, eager: bool) -> None:
 @kernel
 def _move(fleet: _Fleet, agent: int) -> None:
     tally, behind = fleet.tally, fleet.vertex[fleet.waypoint[agent]]
-    fleet.waypoint[agent] = fleet.following[fleet.waypoint[agent]]
+    fleet.waypoint[agent] = fleet.successor[fleet.waypoint[agent]]
     ahead = fleet.vertex[fleet.waypoint[agent]]
-    fleet.holder[behind], fleet.holder[ahead] = NONE, agent
+    fleet.holder[behind], fleet.holder[ahead] = NONE if fleet.following else ~tally[_NOW], agent
     fleet.remaining[agent] -= 1
     fleet.settled[agent] = tally[_NOW]
     row = tally[_MOVES]
@@ -147,10 +158,10 @@ def _move(fleet: _Fleet, agent: int) -> None:
 @kernel
 def _swap(fleet: _Fleet, agent: int, blocker: int) -> None:
     """The blocker takes over the agent's route, and the agent the blocker's."""
-    waypoint, following, remaining = fleet.waypoint, fleet.following, fleet.remaining
+    waypoint, successor, remaining = fleet.waypoint, fleet.successor, fleet.remaining
     theirs, their_moves = waypoint[blocker], remaining[blocker]
-    waypoint[blocker], remaining[blocker] = following[waypoint[agent]], remaining[agent] - 1
-    following[waypoint[agent]], remaining[agent] = theirs, their_moves + 1
+    waypoint[blocker], remaining[blocker] = successor[waypoint[agent]], remaining[agent] - 1
+    successor[waypoint[agent]], remaining[agent] = theirs, their_moves + 1
     fleet.spare[agent], fleet.spare[blocker] = fleet.spare[blocker], False
     if not fleet.listed[blocker]:
         fleet.listed[blocker], fleet.busy[fleet.tally[_BUSY]] = True, blocker
@@ -165,7 +176,7 @@ def _rotate(fleet: _Fleet, begin: int, end: int) -> int:
     handed, moves, spare = waypoint[last], remaining[last], fleet.spare[last]
     for i in range(begin, end):
         agent = fleet.chain[i]
-        waypoint[agent], handed = fleet.following[handed], waypoint[agent]
+        waypoint[agent], handed = fleet.successor[handed], waypoint[agent]
         remaining[agent], moves = moves - 1, remaining[agent]
         fleet.spare[agent], spare = spare, fleet.spare[agent]
         if i > begin:
@@ -178,11 +189,11 @@ def _sidestep(fleet: _Fleet, agent: int) -> bool:
     """Go round the blocker, if a free vertex leads just as quickly to the waypoint after it."""
     if fleet.remaining[agent] < 2:
         return False
-    first, to, blocked = fleet.first, fleet.to, fleet.following[fleet.waypoint[agent]]
-    here, beyond = fleet.vertex[fleet.waypoint[agent]], fleet.vertex[fleet.following[blocked]]
+    first, to, blocked = fleet.first, fleet.to, fleet.successor[fleet.waypoint[agent]]
+    here, beyond = fleet.vertex[fleet.waypoint[agent]], fleet.vertex[fleet.successor[blocked]]
     for edge in range(first[here], first[here + 1]):
         aside = to[edge]
-        if fleet.holder[aside] == NONE:
+        if ~fleet.tally[_NOW] < fleet.holder[aside] < 0:
             for onward in range(first[aside], first[aside + 1]):
                 if to[onward] == beyond:
                     fleet.vertex[blocked] = aside

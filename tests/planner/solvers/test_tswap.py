@@ -12,9 +12,10 @@ from planner.assignment import assign
 from planner.budget import Budget
 from planner.distances import distances_from
 from planner.graph import Grid
-from planner.options import Assignment
+from planner.options import Assignment, Routes
 from planner.solvers.paths import Paths, paths_from_moves
 from planner.solvers.tswap.stepping import follow_routes
+from planner.validation import judge
 from tests.planner.oracles import Problem
 from tests.planner.strategies import instances
 
@@ -29,6 +30,15 @@ def test_plans_are_valid_and_spread_is_never_worse(assignment, instance):
     problem.judge(shortest)
     problem.judge(spread)
     assert spread.makespan <= shortest.makespan
+
+
+@pytest.mark.parametrize("routes", get_args(Routes))
+@given(instances(12))
+def test_without_following_nobody_enters_a_vertex_as_it_is_left(routes, instance):
+    plan = solve(instance, routes=routes, following=False)
+    Problem(instance).judge(plan, following=False)
+    assert judge(instance, plan.paths, following=False).valid
+    assert plan.lower_bound <= solve(instance, "flow").makespan
 
 
 @settings(max_examples=25)
@@ -53,8 +63,8 @@ def test_spread_routes_use_a_second_door():
 
 
 @settings(max_examples=300)
-@given(instances(7), st.randoms(use_true_random=True), st.booleans())
-def test_any_routes_will_do_however_they_wander(instance, rng, eager):
+@given(instances(7), st.randoms(use_true_random=True), st.booleans(), st.booleans())
+def test_any_routes_will_do_however_they_wander(instance, rng, eager, following):
     """Wandering routes meet head on and run in circles, also through spare agents."""
     graph, goals, routes = instance.graph, assign(instance, "greedy"), []
     for start, goal in zip(instance.starts.tolist(), goals.tolist(), strict=True):
@@ -68,6 +78,6 @@ def test_any_routes_will_do_however_they_wander(instance, rng, eager):
         routes.append(route)
     offsets = np.cumsum([0, *map(len, routes)], dtype=np.int64)
     joined = Paths(np.fromiter(chain(*routes), np.int32), offsets)
-    moves = follow_routes(instance, joined, goals, eager, FAR, Budget())
+    moves = follow_routes(instance, joined, goals, eager, FAR, Budget(), following)
     paths = paths_from_moves(instance.starts, moves, Limits())
-    Problem(instance).judge(Plan(instance, *paths, "tswap", 0, 0))
+    Problem(instance).judge(Plan(instance, *paths, "tswap", 0, 0), following)
