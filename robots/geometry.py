@@ -46,6 +46,9 @@ class Capsule(NamedTuple):
     radius: float
 
 
+Room = list[Capsule]
+
+
 def outline(pose: Pose) -> list[Capsule]:
     """Return the four sides of a standing cube."""
     heading = pose.heading
