@@ -15,3 +15,15 @@ class BluetoothError(FleetError):
 
 class LinkError(FleetError):
     """A link to one cube failed. Trying again may work."""
+
+
+class RefusedError(LinkError):
+    """An adapter made no link. Only by happening again does this show that it has none left."""
+
+    def __init__(self, message: str, *, timed_out: bool = False) -> None:
+        super().__init__(message)
+        self.timed_out = timed_out
+
+
+class OutOfLinksError(LinkError):
+    """No adapter that sees the cube has a link to spare."""

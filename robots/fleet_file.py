@@ -8,8 +8,9 @@ from typing import Any
 
 from planner.errors import InputError
 from planner.formats import Document, read_document, read_file
-from planner.formats.document import Step, show
+from planner.formats.document import show
 from robots.bundled import mats
+from robots.fields import number
 from robots.geometry import Pose
 from robots.layout import BORDER, LAST_COORDINATE, MIN_PITCH, Mat
 from robots.options import MAX_CUBES, PROFILE_NAMES, ProfileName, chosen
@@ -70,7 +71,7 @@ def load_fleet(path: str | Path) -> FleetSpec:
         optional=(*_RANGES, "adapters", "simulated"),
     )
     settings: dict[str, Any] = {
-        name: _number(document, fields[name], *_RANGES[name], name, whole=name in _WHOLE)
+        name: number(document, fields[name], *_RANGES[name], name, whole=name in _WHOLE)
         for name in _RANGES
         if name in fields
     }
@@ -97,21 +98,9 @@ def _check_version(document: Document) -> None:
             raise document.error(f"{cause}; upgrade tswap-fleet, or correct the file", key)
 
 
-def _number(
-    document: Document, value: object, low: int, high: int, *path: Step, whole: bool = True
-) -> Any:
-    if isinstance(value, int | float) and not isinstance(value, bool) and low <= value <= high:
-        if value == int(value):
-            return int(value)
-        if not whole:
-            return float(value)
-    kind = "a whole number" if whole else "a number"
-    raise document.error(f"{show(value)} is not {kind} from {low} to {high}", *path)
-
-
 def _cubes(document: Document, value: object) -> tuple[str, ...] | int:
-    if isinstance(value, str | int) and (number := _ANY.fullmatch(str(value).strip())):
-        return int(_number(document, int(number[1]), 1, MAX_CUBES, "cubes"))
+    if isinstance(value, str | int) and (count := _ANY.fullmatch(str(value).strip())):
+        return int(number(document, int(count[1]), 1, MAX_CUBES, "cubes"))
     entries = document.entries(value, "cubes", like="[a1B, c2D], or write: any 8")
     if not 1 <= len(entries) <= MAX_CUBES:
         raise document.error(f"list from 1 to {MAX_CUBES} cubes, not {len(entries)}", "cubes")
@@ -131,7 +120,7 @@ def _mat(document: Document, value: object) -> Mat:
         name = str(value).strip().lower()
         return mats()[chosen(document.place("mat"), name, tuple(mats()))]
     fields = document.fields(value, "mat", required=_SIDES)
-    mat = Mat(**{s: _number(document, fields[s], 0, LAST_COORDINATE, "mat", s) for s in _SIDES})
+    mat = Mat(**{s: number(document, fields[s], 0, LAST_COORDINATE, "mat", s) for s in _SIDES})
     if min(mat.right - mat.left, mat.bottom - mat.top) < 2 * BORDER:
         cause = f"right must be at least {2 * BORDER} above left, and bottom as far above top"
         raise document.error(f"it holds no cell: {cause}", "mat")
@@ -150,7 +139,7 @@ def _adapters(document: Document, value: object) -> tuple[Adapter, ...]:
         if any(other.name == name or None in (name, other.name) for other in adapters):
             raise document.error("give each adapter a name of its own, such as hci1", *path)
         links = fields.get("links", Adapter().links)
-        adapters.append(Adapter(name, _number(document, links, 1, MAX_CUBES, *path, "links")))
+        adapters.append(Adapter(name, number(document, links, 1, MAX_CUBES, *path, "links")))
     return tuple(adapters)
 
 
@@ -173,9 +162,9 @@ def _simulation(
             raise document.error("no cube has this id; list it under cubes", *path)
         if len(document.entries(pose, *path, like="[x, y, angle]")) != 3:
             raise document.error("give three numbers: [x, y, angle]", *path)
-        x = _number(document, pose[0], mat.left, mat.right, *path, 0, whole=False)
-        y = _number(document, pose[1], mat.top, mat.bottom, *path, 1, whole=False)
-        angle = _number(document, pose[2], 0, 360, *path, 2, whole=False)
+        x = number(document, pose[0], mat.left, mat.right, *path, 0, whole=False)
+        y = number(document, pose[1], mat.top, mat.bottom, *path, 1, whole=False)
+        angle = number(document, pose[2], 0, 360, *path, 2, whole=False)
         placed[cube] = Pose(complex(x, y), angle)
     profile = chosen(document.place("simulated", "profile"), name, PROFILE_NAMES)
     return {"simulated": True, "profile": profile, "poses": placed}

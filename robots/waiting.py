@@ -1,6 +1,11 @@
-"""Waiting for an event, but not for ever."""
+"""Waiting, but not for ever."""
 
 import asyncio
+from collections.abc import Awaitable
+from typing import TypeVar
+
+_CLEAN_UP_SECONDS = 1.0
+_Result = TypeVar("_Result")
 
 
 async def wait_for(event: asyncio.Event, seconds: float) -> None:
@@ -11,3 +16,16 @@ async def wait_for(event: asyncio.Event, seconds: float) -> None:
     finally:
         timer.cancel()
     event.clear()
+
+
+async def within(seconds: float, work: Awaitable[_Result]) -> _Result:
+    """As `asyncio.wait_for`, but work that hangs again while it cleans up is cancelled again."""
+    task = asyncio.ensure_future(work)
+    try:
+        await asyncio.wait([task], timeout=seconds)
+    finally:
+        while task.cancel():
+            await asyncio.wait([task], timeout=_CLEAN_UP_SECONDS)
+    if task.cancelled():
+        raise TimeoutError
+    return task.result()

@@ -9,8 +9,9 @@ from robots.bundled import mats
 from robots.errors import StateError
 from robots.events import Stream
 from robots.fleet_file import VERSION, FleetSpec
-from robots.toio import links, protocol
+from robots.toio import protocol
 from robots.toio.cube import Cube
+from robots.toio.finding import connect
 from robots.toio.radio import Adapter, Radio, Sighting
 from robots.toio.rig import radio_for, world_for
 
@@ -51,7 +52,7 @@ async def examine(
                 await cube.write(protocol.Channel.LIGHT, protocol.light((255,) * 3, _BLINK_SECONDS))
                 await asyncio.sleep(2 * _BLINK_SECONDS)
         finally:
-            await radio.close_all()
+            await radio.close(cube.link) if cube.link else None
     for name in spec.cubes if isinstance(spec.cubes, tuple) else ():
         if name not in namesakes:
             findings.append(Finding(id=name, address=None, problem="not found; switch it on"))
@@ -64,7 +65,7 @@ async def _visit(radio: Radio, sighting: Sighting, cube: Cube) -> Finding:
     if sighting.problem:
         return unreached
     try:
-        await links.connect(radio, sighting, cube)
+        cube.set_link(await connect(radio, sighting, cube.receive))
     except StateError as error:
         return replace(unreached, problem=str(error))
     pose = cube.pose if cube.on_mat else None
@@ -100,6 +101,6 @@ def fleet_file_text(findings: Sequence[Finding], like: FleetSpec | None = None) 
         adapters = (Adapter(links=len(ids)),)
     if adapters:
         lines.append("adapters:")
-    for name, most in adapters:
+    for name, most, _ in adapters:
         lines.append(f"  - {{name: {name}, links: {most}}}" if name else f"  - {{links: {most}}}")
     return "\n".join([*lines, ""])

@@ -1,28 +1,27 @@
 """Bringing cubes up, keeping them linked and lit, and letting them go."""
 
 import asyncio
-from collections import Counter
-from collections.abc import Callable, Collection
+from collections.abc import Callable
 from contextlib import suppress
-from itertools import islice
 
-from robots.errors import BluetoothError, LinkError, StateError
+from robots.errors import BluetoothError, LinkError
 from robots.events import Notice, Stream
 from robots.options import CubeState
 from robots.toio import protocol
 from robots.toio.brakes import Brakes
 from robots.toio.cube import Cube
+from robots.toio.finding import backoff, connect, find_again
+from robots.toio.finding import find as find
 from robots.toio.link import Link
-from robots.toio.radio import Radio, Sighting, backoff
+from robots.toio.radio import Radio, Sighting
 from robots.waiting import wait_for
 
-_SCAN_SECONDS = 10.0
-_RESCAN_SECONDS = 1.0
-_RETRIES = 5
+_QUIET_SECONDS = 1.5
+"""Linking that takes longer than this tells of its progress."""
+
 _SILENCE = 2.0
 """A cube on the mat reports three times a second, so after this long its link is taken for dead."""
 
-_OLDEST_VERSION = "2.1.0"
 _WHITE, _BLUE, _GREEN, _AMBER, _RED = (
     (40, 40, 40),
     (0, 60, 255),
@@ -41,80 +40,6 @@ COLOURS: dict[CubeState, tuple[int, int, int]] = {
     "displaced": _RED,
     "dead": _RED,
 }
-
-
-async def find(radio: Radio, wanted: tuple[str, ...] | int) -> list[Sighting]:
-    """Scan once for these ids, or for this many cubes."""
-
-    def usable(sightings: Collection[Sighting]) -> list[Sighting]:
-        fit = [each for each in sightings if not each.problem]
-        return fit if isinstance(wanted, int) else [each for each in fit if each.id in wanted]
-
-    count = wanted if isinstance(wanted, int) else len(wanted)
-    heard = await radio.scan(_SCAN_SECONDS, lambda so_far: len(usable(so_far)) >= count)
-    found = usable(heard)
-    for name, times in Counter(each.id for each in found).items():
-        if times > 1:
-            raise StateError(f"{times} cubes have the id {name}; switch all but one of them off")
-    if len(found) < count:
-        raise StateError(_not_found(wanted, found, heard))
-    if isinstance(wanted, int):
-        return found[:wanted]
-    return sorted(found, key=lambda each: wanted.index(each.id))
-
-
-def _not_found(wanted: tuple[str, ...] | int, found: list[Sighting], heard: list[Sighting]) -> str:
-    if isinstance(wanted, int):
-        lack = f"only {len(found)} of {wanted} cubes were found"
-    else:
-        missing = [name for name in wanted if all(each.id != name for each in found)]
-        lack = f"no sign of cube {', '.join(missing)}"
-    unfit = [f". Cube {each.id or each.address}: {each.problem}" for each in heard if each.problem]
-    return (
-        f"{lack}; switch each one off and on, and end any other program that is linked to it "
-        f"(`bluetoothctl disconnect`){''.join(unfit)}"
-    )
-
-
-async def connect(radio: Radio, sighting: Sighting, cube: Cube) -> None:
-    """Link a cube, trying a few times, since connects abort at random."""
-    for pause in islice(backoff(), _RETRIES):
-        with suppress(LinkError):
-            return await _open(radio, sighting, cube)
-        await asyncio.sleep(pause)
-        sighting = await _rescan(radio, sighting) or sighting
-    try:
-        return await _open(radio, sighting, cube)
-    except LinkError as error:
-        raise StateError(
-            f"cube {cube.id} does not connect ({error}); switch it off and on, or lower the "
-            "adapter's links in the fleet file"
-        ) from error
-
-
-async def _open(radio: Radio, sighting: Sighting, cube: Cube) -> None:
-    def dropped(link: Link) -> None:
-        if cube.link is link:
-            cube.set_link(None)
-
-    link = await radio.open(sighting, cube.receive, dropped)
-    if link.version is not None and link.version < _OLDEST_VERSION:
-        await radio.close(link)
-        raise StateError(
-            f"cube {cube.id} speaks protocol {link.version}, which has no target commands; "
-            "update its firmware with the toio app"
-        )
-    cube.set_link(link)
-
-
-async def _rescan(radio: Radio, old: Sighting) -> Sighting | None:
-    """BlueZ forgets a device soon after a scan."""
-    with suppress(BluetoothError):
-        heard = await radio.scan(
-            _RESCAN_SECONDS, lambda so_far: any(each.address == old.address for each in so_far)
-        )
-        return next((each for each in heard if each.address == old.address), None)
-    return None
 
 
 class Links:
@@ -136,12 +61,21 @@ class Links:
     async def open(self, sightings: list[Sighting], cubes: list[Cube]) -> None:
         """Link every cube, or none."""
         pairs = list(zip(sightings, cubes, strict=True))
+        began = (loop := asyncio.get_running_loop()).time()
+
+        async def link(sighting: Sighting, cube: Cube) -> None:
+            cube.set_link(await connect(self._radio, sighting, cube.receive, _dropped(cube)))
+            if loop.time() - began > _QUIET_SECONDS:
+                linked = sum(each.link is not None for each in cubes)
+                self._tell("info", cube, f"is linked, {linked} of {len(cubes)}")
+
+        attempts = [asyncio.create_task(link(*pair)) for pair in pairs]
         try:
-            attempts = [connect(self._radio, *pair) for pair in pairs]
-            outcomes = await asyncio.gather(*attempts, return_exceptions=True)
-            for failure in filter(None, outcomes):
-                raise failure
+            await asyncio.gather(*attempts)
         except BaseException:
+            for attempt in attempts:
+                attempt.cancel()
+            await asyncio.gather(*attempts, return_exceptions=True)
             await self.close()
             raise
         for sighting, cube in pairs:
@@ -189,11 +123,15 @@ class Links:
     async def _reconnect(self, sighting: Sighting, cube: Cube) -> None:
         for pause in backoff():
             await asyncio.sleep(pause)
-            if fresh := await _rescan(self._radio, sighting):
-                with suppress(LinkError):
-                    await _open(self._radio, fresh, cube)
+            with suppress(LinkError, BluetoothError):
+                if fresh := await find_again(self._radio, sighting):
+                    cube.set_link(await self._radio.open(fresh, cube.receive, _dropped(cube)))
                     await self._brakes.apply([cube])
                     return
 
     def _tell(self, level: str, cube: Cube, news: str) -> None:
         self._stream.emit(Notice, level=level, message=f"cube {cube.id} {news}", cube=cube.id)
+
+
+def _dropped(cube: Cube) -> Callable[[Link], None]:
+    return lambda link: cube.set_link(None) if cube.link is link else None

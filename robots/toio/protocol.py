@@ -15,6 +15,10 @@ WRITE_GAP = 0.05
 KEEP = 0xFFFF
 """As a coordinate: stay where you are."""
 
+ASK_VERSION = bytes([0x01, 0x00])
+ASK_INTERVAL = bytes([0x32, 0x00])
+INTERVAL_STEP_MS = 1.25
+
 _NO_FINAL_TURN = 5 << 13
 
 
@@ -35,6 +39,12 @@ class Steering(IntEnum):
     ON_THE_WAY = 0
     FORWARDS_ONLY = 1
     TURN_FIRST = 2
+
+
+class Reporting(IntEnum):
+    ALWAYS = 0x00
+    ON_CHANGE = 0x01
+    ON_CHANGE_OR_HEARTBEAT = 0xFF
 
 
 class Outcome(IntEnum):
@@ -95,8 +105,14 @@ def light(colour: tuple[int, int, int], seconds: float | None = None) -> bytes:
     return bytes([0x03, ticks, 0x01, 0x01, *colour])
 
 
-def report_every(milliseconds: int, *, also_when_still: bool = True) -> bytes:
-    return bytes([0x18, 0x00, round(milliseconds / 10), 0xFF if also_when_still else 0x01])
+def report_every(milliseconds: int, when: Reporting = Reporting.ON_CHANGE_OR_HEARTBEAT) -> bytes:
+    return bytes([0x18, 0x00, round(milliseconds / 10), when])
+
+
+def request_interval(least_ms: float, most_ms: float) -> bytes:
+    """Ask for a connection interval. toio-py sets the reserved byte, so it cannot send this."""
+    steps = (round(each / INTERVAL_STEP_MS) for each in (least_ms, most_ms))
+    return struct.pack("<2B2H", 0x30, 0x00, *steps)
 
 
 def _header(kind: int, request: int, timeout: int, steering: Steering, speed: int) -> bytes:

@@ -1,64 +1,55 @@
-"""The machine's Bluetooth adapters: finding cubes, and sharing links out among the adapters."""
+"""All of a fleet's adapters: finding cubes, and sharing links out among the adapters."""
 
 import asyncio
 import re
-from collections.abc import Callable, Collection, Iterator, Sequence
+from collections.abc import Callable, Collection, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field
-from typing import Any, NamedTuple
+from functools import partial
+from typing import NamedTuple
 
-from bleak import BleakScanner
-from bleak.backends.device import BLEDevice
-from bleak.backends.scanner import AdvertisementData
-from bleak.exc import BleakBluetoothNotAvailableError, BleakDBusError, BleakError
-from bleak.exc import BleakBluetoothNotAvailableReason as Reason
-
-from robots.errors import BluetoothError, LinkError
+from robots.errors import BluetoothError, OutOfLinksError, RefusedError
+from robots.toio import protocol
+from robots.toio.bluetooth import Backend as Backend
+from robots.toio.bluetooth import LocalCentral
+from robots.toio.central import Advert, Central
 from robots.toio.link import Link
-from robots.toio.protocol import SERVICE, Message
+from robots.toio.protocol import Channel, Message
 
 _NAME = re.compile(r"toio(?: Core Cube)?-([0-9A-Za-z]{3})\b")
 _FAULTY_ID = "31j"
-_NO_BLUEZ = "BlueZ is not running; start it with `systemctl start bluetooth`"
-_DENIED = (
-    "this program may not use Bluetooth; on Linux join the `bluetooth` group, "
-    "and on macOS allow it under Privacy & Security"
-)
-_REMEDIES = {
-    Reason.NO_BLUETOOTH: "there is no Bluetooth adapter; plug one in, and check `rfkill list`",
-    Reason.NO_BLE_CENTRAL_ROLE: "the adapter cannot do Bluetooth LE; use one of version 4.2 or up",
-    Reason.POWERED_OFF: "Bluetooth is off; switch it on, or run `bluetoothctl power on`",
-    Reason.DENIED_BY_USER: _DENIED,
-    Reason.DENIED_BY_SYSTEM: _DENIED,
-    Reason.DENIED_BY_UNKNOWN: _DENIED,
-}
+_NAME_SECONDS = 3.0
+_REFUSALS_WHEN_FULL = 6
+"""Connects also fail at random, but not this often in a row. A timeout counts as half of them."""
 
 
 class Adapter(NamedTuple):
-    """An adapter such as `hci1` (None is the system's own), and how many links it may hold."""
+    """An adapter such as `hci1`, or a relay. With neither, each adapter of this machine."""
 
     name: str | None = None
     links: int = 8
-
-
-@dataclass(frozen=True)
-class Backend:
-    """Extra arguments for bleak's scanner and client. With none, bleak uses the real radio."""
-
-    scanner: dict[str, Any] = field(default_factory=dict)
-    client: dict[str, Any] = field(default_factory=dict)
+    relay: str | None = None
 
 
 @dataclass
 class Sighting:
-    """A cube on the air. A `BLEDevice` is good only on the adapter that saw it."""
+    """A cube on the air, and the adapters that saw it."""
 
-    id: str | None
     address: str
-    devices: dict[Adapter, BLEDevice] = field(default_factory=dict)
+    name: str | None = None
+    in_use: bool = False
+    seen_by: set[str] = field(default_factory=set)
+
+    @property
+    def id(self) -> str | None:
+        return found[1] if (found := _NAME.match(self.name or "")) else None
 
     @property
     def problem(self) -> str | None:
+        if self.in_use:
+            return "another program is linked to it; end that program"
+        if self.name is None:
+            return "its name did not arrive; bring it nearer, and try again"
         if self.id is None:
             return "its firmware is too old to give its id; update it with the toio app"
         if self.id == _FAULTY_ID:
@@ -66,27 +57,125 @@ class Sighting:
         return None
 
 
-class Radio:
-    """Each adapter does one thing at a time: BlueZ refuses a connect while another is under way."""
+class _Survey:
+    """What one scan has heard, on all adapters."""
 
-    def __init__(self, adapters: Sequence[Adapter], backend: Backend, report_ms: int) -> None:
-        self._backend = backend
+    def __init__(self, enough: Callable[[Collection[Sighting]], bool]) -> None:
+        self.found: dict[str, Sighting] = {}
+        self._enough = enough
+        self._nameless: set[str] = set()
+        self._done, self._all_named = asyncio.Event(), asyncio.Event()
+
+    def hear(self, central: str, advert: Advert) -> None:
+        sighting = self.found.setdefault(advert.address, Sighting(advert.address))
+        sighting.seen_by.add(central)
+        sighting.in_use |= advert.in_use
+        if advert.name and advert.name != sighting.name:
+            sighting.name = advert.name
+            self._nameless.discard(advert.address)
+            if not self._nameless:
+                self._all_named.set()
+        elif sighting.name:
+            return
+        else:
+            self._nameless.add(advert.address)
+            self._all_named.clear()
+        if self._enough(self.found.values()):
+            self._done.set()
+
+    async def wait(self, seconds: float, linger: float) -> None:
+        with suppress(TimeoutError):
+            await asyncio.wait_for(self._done.wait(), seconds)
+            await asyncio.sleep(linger)
+        if self._nameless:
+            with suppress(TimeoutError):
+                await asyncio.wait_for(self._all_named.wait(), _NAME_SECONDS)
+
+
+@dataclass
+class _Load:
+    """One adapter's links. `most` is what it may hold, and `cap` what it has shown that it can."""
+
+    central: Central
+    most: int
+    cap: int | None = None
+    links: list[Link] = field(default_factory=list)
+    dialling: int = 0
+    refusals: int = 0
+
+    @property
+    def taken(self) -> int:
+        return len(self.links) + self.dialling
+
+    @property
+    def full(self) -> bool:
+        return len(self.links) >= (self.cap or self.most)
+
+    def linked(self, link: Link) -> None:
+        self.links.append(link)
+        self.refusals = 0
+        if self.cap and len(self.links) > self.cap:
+            self.cap = None
+
+    def refused(self, error: RefusedError) -> None:
+        self.refusals += _REFUSALS_WHEN_FULL // 2 if error.timed_out else 1
+        if self.refusals >= _REFUSALS_WHEN_FULL and self.links:
+            self.cap, self.refusals = len(self.links), 0
+
+
+class Radio:
+    """`problems` says, by name, why each adapter failed that did so when it was last used."""
+
+    def __init__(
+        self,
+        adapters: Sequence[Adapter],
+        backend: Backend,
+        report_ms: int,
+        relay: Callable[[str], Central] | None = None,
+    ) -> None:
+        self.problems: dict[str, str] = {}
+        self._adapters, self._backend, self._relay = adapters, backend, relay
         self._report_ms = report_ms
-        self._turn = {adapter: asyncio.Lock() for adapter in adapters}
-        self._links: dict[Adapter, list[Link]] = {adapter: [] for adapter in adapters}
+        self._loads: dict[Adapter, _Load] = {}
+
+    @property
+    def adapters(self) -> list[Adapter]:
+        """Those that worked in the last scan."""
+        loads = self._loads.items()
+        return [adapter for adapter, load in loads if load.central.name not in self.problems]
 
     async def scan(
-        self, seconds: float, enough: Callable[[Collection[Sighting]], bool] = lambda _: False
+        self,
+        seconds: float,
+        enough: Callable[[Collection[Sighting]], bool] = lambda _: False,
+        linger: float = 0,
     ) -> list[Sighting]:
-        """Listen on each adapter that has room, until it has heard `enough` or time is up."""
-        found: dict[str, Sighting] = {}
-        scans = [self._listen(each, found, seconds, enough) for each in self._with_room()]
-        for outcome in await asyncio.gather(*scans, return_exceptions=True):
-            if isinstance(outcome, BleakError | OSError | EOFError):
-                raise BluetoothError(f"Bluetooth: {_remedy(outcome)}") from outcome
-            if outcome is not None:
-                raise outcome
-        return sorted(found.values(), key=lambda cube: (cube.id or "", cube.address))
+        """Listen on each adapter that has room, until `linger` seconds after there is `enough`.
+
+        It fails only if all of them do.
+        """
+        await self._take_stock()
+        survey = _Survey(enough)
+
+        async def listen(central: Central) -> None:
+            try:
+                async with central.scanning(partial(survey.hear, central.name)):
+                    self.problems.pop(central.name, None)
+                    await survey.wait(seconds, linger)
+            except BluetoothError as error:
+                self.problems[central.name] = str(error)
+
+        centrals = [load.central for load in self._loads.values() if len(load.links) < load.most]
+        async with asyncio.TaskGroup() as group:
+            scans = {central.name: group.create_task(listen(central)) for central in centrals}
+            # One that failed last time gets another chance, but must not hold the others up.
+            if sound := [scan for name, scan in scans.items() if name not in self.problems]:
+                await asyncio.wait(sound)
+                for name in scans.keys() & self.problems.keys():
+                    scans[name].cancel()
+        if scans and scans.keys() <= self.problems.keys():
+            raise BluetoothError(". ".join(self.problems[name] for name in scans))
+        return sorted(survey.found.values(), key=lambda cube: (cube.id or "", cube.address))
 
     async def open(
         self,
@@ -94,86 +183,91 @@ class Radio:
         on_message: Callable[[Message], None],
         on_drop: Callable[[Link], None],
     ) -> Link:
-        """Connect on the least busy adapter that saw the cube. Any failure leaves no link."""
-        choices = [adapter for adapter in self._with_room() if adapter in sighting.devices]
-        if not choices:
-            raise LinkError("no adapter that sees it has a link to spare; add an adapter")
-        adapter = min(choices, key=lambda each: len(self._links[each]) / each.links)
-        options = {**_on(adapter), **self._backend.client}
-        link = Link(sighting.devices[adapter], options, on_message, on_drop)
-        self._links[adapter].append(link)
+        """Connect on the most promising adapter that saw the cube. Any failure leaves no link."""
+
+        def receive(channel: Channel, data: bytes) -> None:
+            if (message := protocol.decode(channel, data)) is not None:
+                on_message(message)
+
+        def dropped() -> None:
+            if link is not None:
+                on_drop(link)
+
+        link = None
+        in_sight = [each for each in self._loads.values() if each.central.name in sighting.seen_by]
+        load = self._choose(in_sight)
+        load.dialling += 1
         try:
-            async with self._turn[adapter]:
-                await link.connect()
-            await link.set_up(self._report_ms)
-        except BaseException:
-            await self.close(link)
+            link = await load.central.open(sighting.address, self._report_ms, receive, dropped)
+        except RefusedError as error:
+            load.refused(error)
+            if all(each.full for each in in_sight):
+                raise _out_of_links(in_sight) from error
             raise
+        except BluetoothError as error:
+            self.problems[load.central.name] = str(error)
+            raise
+        finally:
+            load.dialling -= 1
+        load.linked(link)
         return link
 
     async def close(self, link: Link) -> None:
         await link.close()
-        for links in self._links.values():
-            if link in links:
-                links.remove(link)
+        for load in self._loads.values():
+            if link in load.links:
+                load.links.remove(link)
 
     async def close_all(self) -> None:
-        await asyncio.gather(*[self.close(link) for each in self._links.values() for link in each])
+        """A disconnect takes seconds, so all are made at once."""
+        loads = self._loads.values()
+        await asyncio.gather(*[self.close(link) for load in loads for link in load.links])
+        await asyncio.gather(*[load.central.close() for load in loads])
 
-    def _with_room(self) -> list[Adapter]:
-        return [adapter for adapter, links in self._links.items() if len(links) < adapter.links]
+    async def _take_stock(self) -> None:
+        """Adapters may be plugged in at any time."""
+        for listed in self._adapters:
+            each_local = listed.name is None and listed.relay is None
+            for name in await self._local_names() if each_local else [listed.name]:
+                if (adapter := listed._replace(name=name)) not in self._loads:
+                    self._loads[adapter] = _Load(self._central(adapter), adapter.links)
 
-    async def _listen(
-        self,
-        adapter: Adapter,
-        found: dict[str, Sighting],
-        seconds: float,
-        enough: Callable[[Collection[Sighting]], bool],
-    ) -> None:
-        heard: dict[str, Sighting] = {}
-        done = asyncio.Event()
+    async def _local_names(self) -> list[str | None]:
+        self.problems.pop("", None)
+        try:
+            return await self._backend.adapters()
+        except BluetoothError as error:
+            self.problems[""] = str(error)
+            if len(self._adapters) == 1:
+                raise
+            return []
 
-        def hear(device: BLEDevice, advertisement: AdvertisementData) -> None:
-            sighting = found.setdefault(device.address, Sighting(None, device.address))
-            # The name comes in a second packet, so an early sighting may lack it.
-            if name := _NAME.match(advertisement.local_name or device.name or ""):
-                sighting.id = name[1]
-            sighting.devices[adapter] = device
-            heard[device.address] = sighting
-            if not done.is_set() and enough(heard.values()):
-                done.set()
+    def _central(self, adapter: Adapter) -> Central:
+        if adapter.relay is None:
+            return LocalCentral(adapter.name, self._backend)
+        assert self._relay is not None
+        return self._relay(adapter.relay)
 
-        options = {**_on(adapter), **self._backend.scanner}
-        async with self._turn[adapter], BleakScanner(hear, [SERVICE], **options):
-            with suppress(TimeoutError):
-                async with asyncio.timeout(seconds):
-                    await done.wait()
-
-
-def backoff() -> Iterator[float]:
-    """Yield the seconds to wait before each new attempt at a link."""
-    yield from (0.25, 0.5, 1.0)
-    while True:
-        yield 2.0
-
-
-def _on(adapter: Adapter) -> dict[str, Any]:
-    return {"bluez": {"adapter": adapter.name}} if adapter.name else {}
-
-
-def _remedy(error: Exception) -> str:
-    if isinstance(error, BleakBluetoothNotAvailableError) and error.reason in _REMEDIES:
-        return _REMEDIES[error.reason]
-    kind = error.dbus_error if isinstance(error, BleakDBusError) else ""
-    if isinstance(error, PermissionError) or kind.endswith(("AccessDenied", "NotPermitted")):
-        return _DENIED
-    if kind.endswith(("ServiceUnknown", "NameHasNoOwner", "NoSuchUnit", "TimedOut")):
-        return _NO_BLUEZ
-    if kind.endswith("NotReady"):
-        return _REMEDIES[Reason.POWERED_OFF]
-    if isinstance(error, FileNotFoundError | ConnectionError | EOFError):
-        return (
-            "there is no D-Bus to reach an adapter through; start the dbus and bluetooth "
-            "services, or mount /run/dbus into the container"
+    def _choose(self, loads: list[_Load]) -> _Load:
+        """A cap that was learnt may be wrong, so such an adapter is still the last resort."""
+        choices = [each for each in loads if each.taken < each.most]
+        if not choices:
+            raise _out_of_links(loads)
+        return min(
+            choices,
+            key=lambda each: (
+                each.central.name in self.problems,
+                each.full,
+                each.refusals,
+                each.taken / each.most,
+            ),
         )
-    return f"{error}; check the adapters with `bluetoothctl list`"
+
+
+def _out_of_links(loads: list[_Load]) -> OutOfLinksError:
+    states = [
+        f"{each.central.name} is out of links at {each.cap or each.most}"
+        + ("" if each.cap else ", the most that the fleet file allows it")
+        for each in loads
+    ]
+    return OutOfLinksError(f"{'; '.join(states)}; add an adapter, or use fewer cubes")

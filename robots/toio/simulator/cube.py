@@ -10,7 +10,7 @@ from typing import Protocol
 
 from robots.geometry import Pose, turn_between
 from robots.layout import Mat
-from robots.toio.protocol import Channel, Outcome
+from robots.toio.protocol import INTERVAL_STEP_MS, Channel, Outcome, Reporting
 from robots.toio.simulator.body import Body
 from robots.toio.simulator.motor_control import MotorControl
 from robots.toio.simulator.profiles import Profile
@@ -19,7 +19,7 @@ _CROWDED = 0.045
 _HEARTBEAT = 0.3
 _BATTERY_PERIOD = 5.0
 _CHANGE_UNITS, _CHANGE_DEGREES = 2, 3
-_ALWAYS, _ON_CHANGE, _ON_CHANGE_OR_HEARTBEAT = 0x00, 0x01, 0xFF
+_FIRST_INTERVAL_MS = 50.0
 _EARLY = 1e-4
 """Timers may fire this much before their time."""
 
@@ -30,6 +30,8 @@ class Host(Protocol):
     def notify(self, channel: Channel, data: bytes) -> None: ...
 
     def drop(self) -> None: ...
+
+    def grant_interval(self, least_ms: float, most_ms: float) -> float | None: ...
 
 
 class SimulatedCube:
@@ -62,6 +64,7 @@ class SimulatedCube:
         self._written_at = self._reported_at = self._battery_at = self._seen_mat_at = -math.inf
         self._reported: Pose | None = None
         self._condition: int
+        self._interval_ms: float
         self._reset_settings()
 
     @property
@@ -128,6 +131,13 @@ class SimulatedCube:
             case Channel.CONFIG, (0x19, 0, ticks):
                 self._missed_after = ticks / 100
                 self._configured(b"\x99\x00\x00")
+            case Channel.CONFIG, (0x30, 0, _, _, _, _) if self.host and self.version >= b"2.4":
+                asked = (each * INTERVAL_STEP_MS for each in struct.unpack("<2H", data[2:]))
+                self._interval_ms = self.host.grant_interval(*asked) or self._interval_ms
+                self._configured(b"\xb0\x00\x00")
+            case Channel.CONFIG, (0x32, 0) if self.version >= b"2.4":
+                steps = round(self._interval_ms / INTERVAL_STEP_MS)
+                self._configured(struct.pack("<2BH", 0xB2, 0, steps))
 
     def step(self, now: float, seconds: float) -> None:
         self.body.advance(seconds)
@@ -151,13 +161,14 @@ class SimulatedCube:
         last = self._reported
         return (
             last is None
-            or self._condition == _ALWAYS
+            or self._condition == Reporting.ALWAYS
             or abs(self.body.centre - last.centre) >= _CHANGE_UNITS
             or abs(turn_between(last.angle, self.body.angle)) >= _CHANGE_DEGREES
         )
 
     def _reset_settings(self) -> None:
-        self._report_gap, self._condition, self._missed_after = 0.01, _ON_CHANGE_OR_HEARTBEAT, 0.07
+        self._report_gap, self._missed_after, self._interval_ms = 0.01, 0.07, _FIRST_INTERVAL_MS
+        self._condition = Reporting.ON_CHANGE_OR_HEARTBEAT
         self._config_reply = b""
         self.colour = (0, 0, 0)
 
@@ -180,9 +191,9 @@ class SimulatedCube:
 
     def _report_position(self, now: float) -> None:
         silence = now - self._reported_at + 10 * _EARLY
-        if silence < self._report_gap:
+        if silence < max(self._report_gap, self._interval_ms / 1000):
             return
-        if self._has_news or (self._condition != _ON_CHANGE and silence >= _HEARTBEAT):
+        if self._has_news or (self._condition != Reporting.ON_CHANGE and silence >= _HEARTBEAT):
             self._reported, self._reported_at = Pose(self.body.centre, self.body.angle), now
             self._notify(Channel.POSITION, self._position())
 

@@ -1,5 +1,6 @@
 import asyncio
 import logging
+import sys
 from dataclasses import replace
 from itertools import pairwise
 
@@ -11,8 +12,8 @@ import robots
 from robots import BluetoothError, FleetSpec, StateError
 from robots.errors import LinkError
 from robots.events import Stream
-from robots.toio import links
 from robots.toio.cube import Cube
+from robots.toio.finding import connect, find
 from robots.toio.protocol import STOP, WRITE_GAP, Channel
 from robots.toio.radio import Adapter, Backend, Radio
 from robots.toio.rig import radio_for, world_for
@@ -27,7 +28,7 @@ def on_the_air(cubes, **settings):
 
 async def link_up(radio, name):
     cube = Cube(name, Stream(asyncio.get_running_loop().time))
-    await links.connect(radio, *await links.find(radio, (name,)), cube)
+    cube.set_link(await connect(radio, *await find(radio, (name,)), cube.receive))
     return cube
 
 
@@ -53,17 +54,16 @@ async def test_connects_that_abort_at_random_are_retried():
         await link_up(radio, "a1A")
 
 
-@pytest.mark.parametrize("after", [0.021, 0.05, 0.1])
+@pytest.mark.parametrize("after", [0.021, 0.035, 0.045])
 @in_virtual_time
 async def test_a_link_that_drops_while_it_is_set_up_is_an_error_and_no_hang(after):
     world, radio = on_the_air(1)
-    (sighting,) = await links.find(radio, 1)
+    (sighting,) = await find(radio, 1)
     asyncio.get_running_loop().call_later(after, lambda: world.cubes["a1A"].host.drop())
     with pytest.raises(LinkError):
         await radio.open(sighting, lambda _: None, lambda _: None)
 
 
-@pytest.mark.filterwarnings("ignore:protocol version")
 @in_virtual_time
 async def test_firmware_without_target_commands_is_named_and_let_go():
     world, radio = on_the_air(1)
@@ -86,23 +86,23 @@ async def test_a_cube_that_cannot_be_told_by_its_name_is_not_used(name, cause):
     world, radio = on_the_air(2)
     world.cubes["b1A"].name = name
     with pytest.raises(StateError, match=cause):
-        await links.find(radio, 2)
+        await find(radio, 2)
 
 
 @in_virtual_time
 async def test_a_scan_ends_once_all_are_found_and_names_any_that_are_not():
     world, radio = on_the_air(3)
-    assert [each.id for each in await links.find(radio, ("c1A", "a1A"))] == ["c1A", "a1A"]
+    assert [each.id for each in await find(radio, ("c1A", "a1A"))] == ["c1A", "a1A"]
     assert asyncio.get_running_loop().time() < 1
     world.cubes["c1A"].powered = False
     with pytest.raises(StateError, match="no sign of cube c1A"):
-        await links.find(radio, ("c1A", "a1A"))
+        await find(radio, ("c1A", "a1A"))
 
 
 @in_virtual_time
 async def test_links_are_shared_out_among_adapters_up_to_their_caps():
     _, radio = on_the_air(4, adapters=(Adapter("hci0", 1), Adapter("hci1", 2)))
-    sightings = await links.find(radio, 4)
+    sightings = await find(radio, 4)
     for sighting in sightings[:3]:
         await radio.open(sighting, lambda _: None, lambda _: None)
     with pytest.raises(LinkError, match="add an adapter"):
@@ -122,11 +122,12 @@ async def test_links_are_shared_out_among_adapters_up_to_their_caps():
 )
 @in_virtual_time
 async def test_a_broken_stack_is_one_line_with_its_remedy(error, remedy):
-    def broken(*_, **__):
-        raise error
+    class Broken(Backend):
+        async def held(self, adapter):
+            raise error
 
     with pytest.raises(BluetoothError, match=remedy) as refusal:
-        await Radio([Adapter()], Backend({"backend": broken}), 30).scan(1)
+        await Radio([Adapter("hci0")], Broken(), 30).scan(1)
     assert "\n" not in str(refusal.value)
 
 
@@ -154,5 +155,19 @@ async def test_a_cube_is_configured_again_after_each_connect():
         assert writes.count(bytes.fromhex("18 00 05 ff")) == 2
 
 
-def test_toio_py_does_not_flood_the_log():
+@pytest.mark.parametrize("installed", [True, False])
+@in_virtual_time
+async def test_a_demo_finishes_with_toio_py_and_without(installed, monkeypatch):
+    writes = []
+    if installed:
+        library = pytest.importorskip("toio.cube").ToioCoreCube
+        write = library.write
+        monkeypatch.setattr(library, "write", lambda *data: writes.append(data) or write(*data))
+    else:
+        monkeypatch.setitem(sys.modules, "toio", None)
+        monkeypatch.setitem(sys.modules, "toio.cube", None)
+    async with lab() as it:
+        await it.set_out(robots.demo("time-independence"))
+        await it.assert_finishes()
+    assert bool(writes) == installed
     assert not logging.getLogger("ToioPyLogger").isEnabledFor(logging.INFO)

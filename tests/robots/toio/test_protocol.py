@@ -23,7 +23,8 @@ SETTINGS = {"speed": 80, "timeout": 5, "steering": Steering.ON_THE_WAY}
             "04 00 05 00 50 00 00 01 64 00 64 00 00 00 c8 00 64 00 5a 00 c8 00 c8 00 b4 00",
         ),
         (protocol.light((255, 0, 0), 0.16), "03 10 01 01 ff 00 00"),
-        (protocol.report_every(10, also_when_still=False), "18 00 01 01"),
+        (protocol.report_every(10, protocol.Reporting.ON_CHANGE), "18 00 01 01"),
+        (protocol.request_interval(15, 30), "30 00 0c 00 18 00"),
         (protocol.STOP, "01 01 01 00 02 01 00"),
     ],
 )
