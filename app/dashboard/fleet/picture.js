@@ -1,21 +1,12 @@
 /** Drawing the cubes of a `FleetState`, and everything that moves with them. */
 
 import { circle, line, square } from "../board/pen.js";
-import { SWAP_SECONDS } from "./state.js";
 import { troubleOf } from "./vocabulary.js";
 
 const NAMED_FROM_PIXELS = 36;
 
-/** Return the cubes whose place is known, each with its point on the board as `at`. */
-export function placedCubes({ cubes, mat }) {
-  const placed = [...cubes.values()].filter((cube) => cube.x !== null);
-  return placed.map((cube) => ({ ...cube, at: mat.toWorld([cube.x, cube.y]) }));
-}
-
-export function drawFleet(pen, state, now, { trails }) {
-  const { mat } = state;
-  const cubes = placedCubes(state);
-  for (const cube of state.cubes.values()) {
+export function drawFleet(pen, { mat, cubes, swaps }, { trails }) {
+  for (const cube of cubes) {
     for (const node of cube.held) {
       pen.fill(pen.hue(cube.index), square(...mat.terrain.centre(node), 0.94), 0.18);
     }
@@ -27,7 +18,7 @@ export function drawFleet(pen, state, now, { trails }) {
   for (const cube of cubes) drawAim(pen, cube, mat.terrain);
   for (const cube of cubes) drawBody(pen, cube, mat.body);
   for (const cube of cubes) drawLabels(pen, cube, mat.body);
-  for (const swap of state.swaps) drawSwap(pen, swap, cubes, (now - swap.at) / SWAP_SECONDS);
+  for (const swap of swaps) drawSwap(pen, swap, cubes);
 }
 
 /** Draw a demo's cubes on its starts, before there are any. */
@@ -74,11 +65,11 @@ function drawLabels(pen, cube, side) {
 }
 
 /** Rings spread from the cubes, and a named band joins them. `age` runs from 0 to 1. */
-function drawSwap(pen, swap, cubes, age) {
+function drawSwap(pen, { age, ...swap }, cubes) {
   const points = swap.cubes
     .flatMap((id) => cubes.filter((cube) => cube.id === id))
     .map(({ at }) => at);
-  if (age >= 1 || points.length === 0) return;
+  if (points.length === 0) return;
   const { target, card } = pen.palette;
   const alpha = 1 - age;
   for (const point of points)

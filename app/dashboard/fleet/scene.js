@@ -3,8 +3,7 @@
 import { Board } from "../board/board.js";
 import { drawTargets } from "../board/terrain.js";
 import { byId, choose, chosenIn } from "../ui/dom.js";
-import { drawFleet, drawStarts, placedCubes } from "./picture.js";
-import { SWAP_SECONDS } from "./state.js";
+import { drawFleet, drawStarts } from "./picture.js";
 import { FAULTS } from "./vocabulary.js";
 
 // A moving cube is hard to hit, so a click this near, in cells, counts.
@@ -40,7 +39,7 @@ export class FleetScene {
 
   /**
    * A subject has a `terrain`, `targets`, and whether it `responds` to clicks. It has either a
-   * `state` with the `clock()` to draw it by, or a demo's `starts`.
+   * `picture` of the fleet, or a demo's `starts`.
    */
   show(subject) {
     const before = this.#subject;
@@ -49,10 +48,6 @@ export class FleetScene {
     if (subject.terrain !== before?.terrain) this.#board.show(subject.terrain);
     else if (subject.targets !== before.targets) this.#board.refreshAll();
     else this.#board.refresh();
-  }
-
-  refresh() {
-    this.#board.refresh();
   }
 
   onTouch({ node, point }) {
@@ -75,17 +70,15 @@ export class FleetScene {
   }
 
   drawMoving(pen) {
-    const { terrain, starts, state, clock, responds } = this.#subject;
-    if (!state) return drawStarts(pen, terrain, starts);
-    const now = clock();
-    drawFleet(pen, state, now, { trails: byId("trails").checked });
-    if (responds && state.swaps.some(({ at }) => now - at < SWAP_SECONDS)) this.refresh();
+    const { terrain, starts, picture } = this.#subject;
+    if (picture) drawFleet(pen, picture, { trails: byId("trails").checked });
+    else drawStarts(pen, terrain, starts);
   }
 
   #cubeNear([x, y], reach) {
-    if (!this.#subject.state) return undefined;
+    if (!this.#subject.picture) return undefined;
     const distance = ({ at }) => Math.hypot(at[0] - x, at[1] - y);
-    const near = placedCubes(this.#subject.state).filter((cube) => distance(cube) <= reach);
+    const near = this.#subject.picture.cubes.filter((cube) => distance(cube) <= reach);
     return near.sort((a, b) => distance(a) - distance(b))[0];
   }
 }

@@ -6,7 +6,7 @@ import { narrate } from "./narration.js";
 const LOG_LINES = 200;
 const TRAIL_POINTS = 400;
 const TRAIL_SPACING = 4;
-export const SWAP_SECONDS = 1.4;
+const SWAP_SECONDS = 1.4;
 
 export class FleetState {
   simulated = true;
@@ -25,6 +25,20 @@ export class FleetState {
   get elapsed() {
     const since = this.run.state === "running" ? this.#now - this.#runHeardAt : 0;
     return this.run.elapsed_seconds + since;
+  }
+
+  /**
+   * Copy out what the board draws. It draws a frame later, and by then this state may have another
+   * mat or an earlier time.
+   */
+  picture(now) {
+    const { mat } = this;
+    const cubes = Array.from(this.cubes.values(), (cube) => ({
+      ...cube,
+      at: cube.x === null ? null : mat.toWorld([cube.x, cube.y]),
+    }));
+    const swaps = this.swaps.map((swap) => ({ ...swap, age: (now - swap.at) / SWAP_SECONDS }));
+    return { mat, cubes: cubes.filter(({ at }) => at), swaps: swaps.filter(({ age }) => age < 1) };
   }
 
   /** `now` is in seconds, on the clock that the picture is drawn by. */

@@ -88,7 +88,6 @@ export class FleetView {
     if (this.#live.connected && !connected) this.#demoChosen = false;
     if (run && run.id !== before?.id) this.#follow(run);
     if (returned || (run?.state !== before?.state && !isUnderWay(run))) this.#history.refresh();
-    if (event.event === "pose") this.#scene.refresh();
     this.#update();
   }
 
@@ -167,6 +166,7 @@ export class FleetView {
     showLog(state.log);
     this.#renderStatus(subject.state?.run);
     this.#renderControls();
+    if (!this.#replay && subject.picture?.swaps.length) this.#update();
   }
 
   #subject() {
@@ -179,9 +179,9 @@ export class FleetView {
     }
     const replay = this.#replay;
     const state = replay?.state ?? this.#live;
-    const clock = replay ? () => replay.time : liveClock;
+    const picture = state.picture(replay?.time ?? liveClock());
     const [{ terrain }, cubes] = [state.mat, state.cubes.size];
-    return { responds, terrain, state, clock, targets: wanted ?? state.targets, cubes };
+    return { responds, terrain, state, picture, targets: wanted ?? state.targets, cubes };
   }
 
   #renderStatus(run) {

@@ -187,3 +187,20 @@ def test_cubes_are_connected_and_let_go(fleet, api):
     fleet.button("Disconnect").click()
     expect(fleet.button("Connect")).to_be_enabled()
     assert not api.get("/fleet").json()["connected"]
+
+
+def test_a_replay_rewound_while_a_frame_is_due_draws_its_start(fleet, api):
+    """A frame that was asked for before the rewind must not mix the end's state with time 0."""
+    fleet.start("eight-open")
+    fleet.expect_run("Finished")
+    fleet.page.get_by_role("button", name=re.compile(f"Replay .*{run_now(api)['id']}")).click()
+    time = fleet.page.get_by_role("slider", name="Time")
+    time.press("End")
+    fleet.expect_run("Finished")
+    time.evaluate("""async (slider) => {
+      for (let frame = 0; frame < 3; frame++) await new Promise(requestAnimationFrame);
+      document.querySelector("#trails").click();
+      slider.value = 0;
+      slider.dispatchEvent(new Event("input"));
+    }""")
+    fleet.grid(8, 8).expect(-0.17, 0, "hue-0")
