@@ -26,10 +26,22 @@ class Adjacency(NamedTuple):
     y: Ints
 
 
+class Lane(NamedTuple):
+    """What a layout tells vehicles of one direction of an edge. `max_speed` is in m/s."""
+
+    id: str
+    max_speed: float | None = None
+
+
 class Graph(ABC):
-    """An undirected graph whose vertices are numbered from 0."""
+    """A graph whose vertices are numbered from 0.
+
+    `adjacency` and `neighbours` hold every edge both ways. An edge `(a, b)` of `one_way` may be
+    taken only from a to b, so whatever moves agents must honour that set or refuse the graph.
+    """
 
     adjacency: Adjacency
+    one_way: frozenset[tuple[int, int]] = frozenset()
 
     def __len__(self) -> int:
         return len(self.adjacency.x)
@@ -37,6 +49,16 @@ class Graph(ABC):
     def neighbours(self, vertex: int) -> list[int]:
         first, to = self.adjacency.first, self.adjacency.to
         return list(to[first[vertex] : first[vertex + 1]].tolist())
+
+    def refuse_one_way(self, who: str, remedy: str) -> None:
+        """Raise an `InputError` that names a one-way edge, if there is any."""
+        if self.one_way:
+            tail, head = map(self.node, min(self.one_way))
+            raise InputError(
+                f"graph.one_way: {who} cannot honour one-way edges, such as the one from "
+                f"{tail!r:.60} to {head!r:.60}; {remedy}",
+                tail,
+            )
 
     @abstractmethod
     def node(self, vertex: int) -> Node:
@@ -134,21 +156,32 @@ class Grid(Graph):
 
 
 class NamedGraph(Graph):
-    """Any graph. A node exists once an edge or a position names it."""
+    """Any graph. A node exists once an edge or a position names it.
+
+    A `one_way` edge whose reverse is given too, in either list, runs both ways.
+    """
 
     def __init__(
         self,
         edges: Iterable[Sequence[str]],
         positions: Mapping[str, Sequence[float]] | None = None,
+        one_way: Iterable[Sequence[str]] = (),
+        lanes: Mapping[tuple[str, str], Lane] | None = None,
     ) -> None:
         index: dict[str, int] = {}
         ends = [index.setdefault(name, len(index)) for a, b in edges for name in (a, b)]
+        arcs = [index.setdefault(name, len(index)) for a, b in one_way for name in (a, b)]
+        if arcs:
+            forward = set(_pairs(arcs))
+            allowed = forward.union(_pairs(ends), _pairs(ends[::-1]))
+            self.one_way = frozenset((a, b) for a, b in forward if (b, a) not in allowed)
         for name in positions or ():
             index.setdefault(name, len(index))
         self._index = index
         self.names = list(index)
         self.positions = {name: (x, y) for name, (x, y) in (positions or {}).items()}
-        pairs = np.array(ends, np.int64).reshape(-1, 2)
+        self.lanes = dict(lanes or {})
+        pairs = np.array(ends + arcs, np.int64).reshape(-1, 2)
         a, b = pairs[pairs[:, 0] != pairs[:, 1]].T
         size = max(1, len(index))
         tails, heads = np.divmod(np.unique(np.concatenate([a * size + b, b * size + a])), size)
@@ -176,11 +209,22 @@ class NamedGraph(Graph):
             for vertex, name in enumerate(self.names)
             for other in self.neighbours(vertex) or [vertex]
             if other > vertex or (other == vertex and name not in self.positions)
+            if (vertex, other) not in self.one_way and (other, vertex) not in self.one_way
         ]
         graph: dict[str, Any] = {"edges": edges}
+        if self.one_way:
+            graph["one_way"] = [[self.names[a], self.names[b]] for a, b in sorted(self.one_way)]
+        if self.lanes:
+            graph["lanes"] = [
+                {"from": a, "to": b, **lane._asdict()} for (a, b), lane in self.lanes.items()
+            ]
         if self.positions:
             graph["positions"] = {name: list(at) for name, at in self.positions.items()}
         return {"graph": graph}
+
+
+def _pairs(ends: list[int]) -> Iterable[tuple[int, int]]:
+    return zip(ends[::2], ends[1::2], strict=True)
 
 
 def _is_whole(value: object) -> TypeGuard[int]:

@@ -58,7 +58,8 @@ def arrival_times(
                 way = motion.points[step.cell] - motion.points[here]
                 turn = motion.turn(heading[agent], way)
                 departure = _departure(arrival[agent], now + motion.reaction, turn, motion)
-                heading[agent], arrival[agent] = way, departure + abs(way) / motion.speed
+                heading[agent] = way or heading[agent]  # Two nodes may share a spot.
+                arrival[agent] = departure + abs(way) / motion.speed
                 due[agent] = max(now, arrival[agent] - motion.look_ahead / motion.speed)
                 heapq.heappush(agenda, (arrival[agent], _RELEASE, agent))
                 heapq.heappush(agenda, (due[agent], _ACTIVATE, agent))

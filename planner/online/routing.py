@@ -6,6 +6,7 @@ from collections import Counter
 from collections.abc import Mapping
 from itertools import chain
 
+from planner.arrays import FAR
 from planner.online.roadmap import Roadmap
 from planner.online.rollout import Motion, arrival_times
 
@@ -70,10 +71,10 @@ class _Search:
         return True
 
     def _variant(self) -> Routes:
-        agents, region = list(self._cells), self._roadmap.region
+        agents = list(self._cells)
         one = self._slowest if self._random.random() < 0.3 else self._random.choice(agents)
         other = one if self._random.random() < 0.5 else self._random.choice(agents)
-        if region[self._cells[one]] != region[self._cells[other]]:
+        if not (self._can_take_over(one, other) and self._can_take_over(other, one)):
             other = one
         targets = {
             taker: self._best[giver][-1]
@@ -82,6 +83,10 @@ class _Search:
         }
         kept = {agent: route for agent, route in self._best.items() if agent not in (one, other)}
         return self._rerouted(kept, targets, self._random.choice(_TOLLS))
+
+    def _can_take_over(self, taker: int, giver: int) -> bool:
+        route = self._best.get(giver)
+        return route is None or self._roadmap.leads(self._cells[taker], route[-1])
 
     def _rerouted(self, routes: Routes, targets: Mapping[int, int], toll: float) -> Routes:
         traffic = Counter(chain.from_iterable(routes.values()))
@@ -93,7 +98,7 @@ class _Search:
     def _route(self, agent: int, target: int, traffic: Counter[int], toll: float) -> list[int]:
         """A* over (cell, cell before), in seconds. With its effort spent it turns greedy."""
         motion, points, start = self._motion, self._motion.points, self._cells[agent]
-        steps = self._roadmap.steps_to(target)
+        left, uniform = self._roadmap.distances_to(target), self._roadmap.uniform
         came_from: dict[tuple[int, int], int] = {}
         frontier = [(0.0, 0.0, start, start, start)]
         while True:
@@ -107,12 +112,13 @@ class _Search:
             haste = 1 if self._effort > 0 else 4
             heading = points[cell] - points[before] or motion.headings[agent]
             for onward in self._roadmap.neighbours[cell]:
-                if onward not in (before, start):
+                if onward not in (before, start) and left[onward] < FAR:
                     way = points[onward] - points[cell]
                     crossing = abs(way) / motion.speed
                     price = 1 + toll * traffic.get(onward, 0) + self._random.random() / 100
                     total = seconds + crossing * price + motion.turn(heading, way)
-                    estimate = total + haste * steps[onward] * crossing
+                    pace = crossing if uniform else 1 / motion.speed
+                    estimate = total + haste * left[onward] * pace
                     heapq.heappush(frontier, (estimate, total, onward, cell, before))
         route = [cell]
         while cell != start:

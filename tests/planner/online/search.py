@@ -59,6 +59,7 @@ def _copy(rules):
 
     twin = copy.copy(rules)
     twin.targets = dict(rules.targets)
+    twin.crossings = copy.copy(getattr(rules, "crossings", None))
     twin.configuration = copy.copy(rules.configuration)
     twin.configuration.holder = dict(rules.configuration.holder)
     twin.configuration.trails = deques(rules.configuration.trails)
