@@ -1,69 +1,33 @@
-"""A real Mosquitto on a private loopback port: `with Mosquitto(tmp_path) as broker`."""
+"""A real Mosquitto, or else a skipped test: `with Mosquitto(tmp_path) as server`."""
 
-import getpass
-import socket
 import subprocess
-import time
+from dataclasses import replace
 
-from robots.mqtt.broker import Broker
+from app.bench import mosquitto
 from tests.programs import needed
 
 
-class Mosquitto:
+class Mosquitto(mosquitto.Mosquitto):
     """`login` is a user and a password. With `tls`, `certificate` is the file to trust."""
 
     def __init__(self, folder, *, login=None, tls=False):
-        self._program = needed("mosquitto", package="mosquitto")
-        self._folder = folder / "mosquitto"
-        self._folder.mkdir()
-        with socket.create_server(("127.0.0.1", 0)) as probe:
-            self.port = probe.getsockname()[1]
-        self.broker = Broker("127.0.0.1", self.port, tls, login and login[0])
-        self.url = str(self.broker)
-        self.certificate = self._folder / "certificate.pem"
-        settings = [
-            f"user {getpass.getuser()}",  # As root it would turn into a user who cannot read here.
-            "set_tcp_nodelay true",
-            f"listener {self.port} 127.0.0.1",
-            self._password(*login) if login else "allow_anonymous true",
-            self._tls() if tls else "",
-        ]
-        (self._folder / "settings").write_text("\n".join(settings) + "\n")
+        needed("mosquitto", package="mosquitto")
+        self.certificate = folder / "certificate.pem"
+        settings = [_password(folder, *login) if login else "allow_anonymous true"]
+        super().__init__(folder, settings + (_tls(self.certificate) if tls else []))
+        self.broker = replace(self.broker, tls=tls, user=login and login[0])
 
-    def __enter__(self):
-        self.start()
-        return self
 
-    def __exit__(self, *_):
-        self.kill()
+def _password(folder, user, password):
+    program = needed("mosquitto_passwd", package="mosquitto")
+    subprocess.run([program, "-b", "-c", folder / "passwords", user, password], check=True)
+    return f"password_file {folder / 'passwords'}"
 
-    def start(self):
-        log = self._folder / "log"
-        with log.open("a") as output:
-            command = [self._program, "-c", self._folder / "settings"]
-            self.process = subprocess.Popen(command, stdout=output, stderr=output)
-        while self.process.poll() is None:
-            with socket.socket() as probe:
-                if probe.connect_ex(("127.0.0.1", self.port)) == 0:
-                    return
-            time.sleep(0.01)
-        raise RuntimeError(f"Mosquitto did not start: {log.read_text()}")
 
-    def kill(self):
-        self.process.kill()
-        self.process.wait()
-
-    def _password(self, user, password):
-        file = self._folder / "passwords"
-        program = needed("mosquitto_passwd", package="mosquitto")
-        subprocess.run([program, "-b", "-c", file, user, password], check=True)
-        return f"password_file {file}"
-
-    def _tls(self):
-        key = self._folder / "key.pem"
-        program = needed("openssl", package="openssl")
-        command = [program, "req", "-x509", "-nodes", "-subj", "/CN=test"]
-        command += ["-newkey", "ec", "-pkeyopt", "ec_paramgen_curve:prime256v1", "-keyout", key]
-        command += ["-addext", "subjectAltName=IP:127.0.0.1", "-out", self.certificate]
-        subprocess.run(command, check=True, capture_output=True)
-        return f"certfile {self.certificate}\nkeyfile {key}"
+def _tls(certificate):
+    key = certificate.with_name("key.pem")
+    command = [needed("openssl", package="openssl"), "req", "-x509", "-nodes", "-subj", "/CN=test"]
+    command += ["-newkey", "ec", "-pkeyopt", "ec_paramgen_curve:prime256v1", "-keyout", key]
+    command += ["-addext", "subjectAltName=IP:127.0.0.1", "-out", certificate]
+    subprocess.run(command, check=True, capture_output=True)
+    return [f"certfile {certificate}", f"keyfile {key}"]
