@@ -11,6 +11,7 @@ from .check import check
 from .doctor import doctor
 from .exits import exit_statuses
 from .plan import plan
+from .relay import relay
 from .run import run
 from .serve import serve
 from .soak import soak
@@ -28,6 +29,7 @@ cli.command()(plan)
 cli.command()(check)
 cli.command()(run)
 cli.command()(doctor)
+cli.command()(relay)
 cli.command()(soak)
 cli.command()(bench)
 
