@@ -10,8 +10,8 @@ from planner.arrays import NONE, Flags, Indices, Ints
 from planner.errors import InputError, Node
 from planner.limits import DEFAULT_LIMITS, Limits
 
-FREE_CHARACTERS = ".GS"
-WALL_CHARACTERS = "@OTW"
+FREE_CHARACTERS = ".GSE"
+WALL_CHARACTERS = "@OTW#"
 
 
 class Adjacency(NamedTuple):
@@ -81,7 +81,7 @@ class Grid(Graph):
     """A four-connected grid. `free[y, x]` tells a free cell from a wall."""
 
     def __init__(self, free: Flags) -> None:
-        self.free = free
+        self.free = free = np.array(free, np.bool_)
         self.height, self.width = free.shape
         y, x = np.nonzero(free)
         padded = np.full((self.height + 2, self.width + 2), NONE, np.int32)

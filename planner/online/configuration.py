@@ -2,7 +2,7 @@
 
 from abc import ABC, abstractmethod
 from collections import defaultdict, deque
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from typing import Literal, NamedTuple
 
 
@@ -62,6 +62,11 @@ class Rules(ABC):
     @abstractmethod
     def ahead(self, agent: int) -> int | None:
         """Return the cell that the agent wants next, or None if it is content."""
+
+    def route(self, agent: int) -> Iterable[int]:
+        """Return the cells that the agent means to take after its head, as far as is known."""
+        cell = self.ahead(agent)
+        return () if cell is None else (cell,)
 
     @abstractmethod
     def activate(self, agent: int) -> Step | None:

@@ -1,7 +1,7 @@
 """Minimal-communication policies (Ma, Kumar and Koenig, 2017): follow a plan in its own order."""
 
 from collections import defaultdict, deque
-from collections.abc import Collection, Mapping, Sequence
+from collections.abc import Collection, Iterable, Mapping, Sequence
 
 from planner.online.configuration import Configuration, Move, Rules, Step, Wait
 
@@ -36,6 +36,9 @@ class Mcp(Rules):
     def ahead(self, agent: int) -> int | None:
         route = self.routes[agent]
         return route[0] if route else None
+
+    def route(self, agent: int) -> Iterable[int]:
+        return self.routes[agent]
 
     def activate(self, agent: int) -> Step | None:
         cell = self.ahead(agent)

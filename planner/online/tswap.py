@@ -2,7 +2,7 @@
 
 from abc import abstractmethod
 from collections import Counter, defaultdict, deque
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from itertools import chain
 
 from planner.online.configuration import Configuration, Exchange, Move, Rules, Step, Wait
@@ -101,6 +101,9 @@ class RouteTswap(Tswap):
     def ahead(self, agent: int) -> int | None:
         route = self.routes[agent]
         return route[0] if route else None
+
+    def route(self, agent: int) -> Iterable[int]:
+        return self.routes[agent]
 
     def activate(self, agent: int) -> Step | None:
         return super().activate(agent) or self._make_way(agent)
