@@ -147,19 +147,23 @@ class LocalCentral:
             await within(_CONNECT_SECONDS, self._backend.dial(device))
             # bleak's own timeout comes first: on macOS nothing else cancels the attempt.
             await within(_CONNECT_SECONDS + 1, client.connect())
-        except BaseException as error:
-            with suppress(*_FAILURES):
-                await within(_CALL_SECONDS / 2, self._backend.hang_up(device))
-            if not isinstance(error, _FAILURES):
-                raise
+        except asyncio.CancelledError:
+            await self._hang_up(device)
+            raise
+        except _FAILURES as error:
             _log.debug("%s did not link %s: %r", self.name, device.address, error)
             # An adapter that is off or hung is not out of links.
             await _in_words(self.name, self._backend.held(self._adapter))
+            await self._hang_up(device)
             if isinstance(error, TimeoutError):
                 raise RefusedError(f"{self.name} got no answer", timed_out=True) from error
             if _dbus_error(error).endswith(".Failed"):
                 raise RefusedError(f"{self.name} refused the link") from error
             raise LinkError(f"{self.name} lost sight of it") from error
+
+    async def _hang_up(self, device: BLEDevice) -> None:
+        with suppress(*_FAILURES):
+            await within(_CALL_SECONDS, self._backend.hang_up(device))
 
 
 async def _in_words(who: str, call: Awaitable[_Result]) -> _Result:

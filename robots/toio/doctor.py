@@ -11,9 +11,9 @@ from robots.events import Stream
 from robots.fleet_file import VERSION, FleetSpec
 from robots.toio import protocol
 from robots.toio.cube import Cube
+from robots.toio.equipment import radio_for, world_for
 from robots.toio.finding import connect
 from robots.toio.radio import Adapter, Radio, Sighting
-from robots.toio.rig import radio_for, world_for
 
 _BLINKS, _BLINK_SECONDS = 3, 0.2
 

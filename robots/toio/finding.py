@@ -2,7 +2,7 @@
 
 import asyncio
 from collections import Counter
-from collections.abc import Callable, Collection, Iterator
+from collections.abc import Callable, Collection, Iterator, Sequence
 from itertools import islice
 
 from robots.errors import BluetoothError, LinkError, OutOfLinksError, RefusedError, StateError
@@ -10,58 +10,59 @@ from robots.toio.link import Link, speaks
 from robots.toio.protocol import Message
 from robots.toio.radio import Radio, Sighting
 
-_SCAN_SECONDS = 10.0
 _NAMESAKE_SECONDS = 0.7
 """A scan goes on for this long after the last cube, or it would miss a second with the same id."""
 _RESCAN_SECONDS, _OTHER_ADAPTERS_SECONDS = 1.0, 0.15
 _ATTEMPTS = 8
 
 
-async def find(radio: Radio, wanted: tuple[str, ...] | int) -> list[Sighting]:
-    """Scan once for these ids, or for this many cubes."""
+async def find(
+    radio: Radio, ids: Sequence[str], others: int, seconds: float, taken: Collection[str] = ()
+) -> tuple[list[Sighting], list[str]]:
+    """Scan for these ids and this many others. Return those found, and what became of the rest.
 
-    def usable(sightings: Collection[Sighting]) -> list[Sighting]:
-        fit = [each for each in sightings if not each.problem]
-        return fit if isinstance(wanted, int) else [each for each in fit if each.id in wanted]
+    A cube with an id that is `taken` is passed over.
+    """
 
-    def enough(sightings: Collection[Sighting]) -> bool:
-        return len(sightings) >= count and len(usable(sightings)) >= count
+    def enough(heard: Collection[Sighting]) -> bool:
+        if len(heard) < len(ids) + others:
+            return False
+        fit = {each.id for each in heard if not each.problem}.difference(taken)
+        return fit.issuperset(ids) and len(fit) >= len(ids) + others
 
-    count = wanted if isinstance(wanted, int) else len(wanted)
-    heard = await radio.scan(_SCAN_SECONDS, enough, _NAMESAKE_SECONDS)
-    found = usable(heard)
-    for name, times in Counter(each.id for each in found).items():
-        if times > 1:
-            raise StateError(f"{times} cubes have the id {name}; switch all but one of them off")
-    if len(found) < count:
-        raise StateError(". ".join([_not_found(wanted, found, heard), *radio.problems.values()]))
-    if isinstance(wanted, int):
-        return found[:wanted]
-    return sorted(found, key=lambda each: wanted.index(each.id))
+    heard = await radio.scan(seconds, enough, _NAMESAKE_SECONDS)
+    heard = [each for each in heard if each.id not in taken]
+    namesakes = Counter(each.id for each in heard if not each.in_use)
+    fit = {each.id: each for each in heard if not each.problem and namesakes[each.id] == 1}
+    listed = [fit.pop(name) for name in ids if name in fit]
+    spare = list(fit.values())[:others]
+    amiss = []
+    for each in heard:
+        nameless = each.id is None and len(listed) < len(ids)
+        if each.id in ids or nameless or len(spare) < others:
+            if each.problem:
+                amiss.append(f"cube {each.id or each.address}: {each.problem}")
+            elif (times := namesakes.pop(each.id, 0)) > 1:
+                amiss.append(f"{times} cubes have the id {each.id}; switch all but one of them off")
+    remedy = "switch each one off and on, and close the toio app"
+    if missing := [name for name in ids if all(each.id != name for each in heard)]:
+        amiss.append(f"no sign of cube {', '.join(missing)}; {remedy}")
+    if len(spare) < others:
+        amiss.insert(0, f"only {len(spare)} of {others} cubes were found; {remedy}")
+    return listed + spare, amiss and [*amiss, *radio.problems.values()]
 
 
-def _not_found(wanted: tuple[str, ...] | int, found: list[Sighting], heard: list[Sighting]) -> str:
-    if isinstance(wanted, int):
-        lack = f"only {len(found)} of {wanted} cubes were found"
-    else:
-        missing = [name for name in wanted if all(each.id != name for each in found)]
-        lack = f"no sign of cube {', '.join(missing)}"
-    unfit = [f". Cube {each.id or each.address}: {each.problem}" for each in heard if each.problem]
-    return f"{lack}; switch each one off and on, and close the toio app{''.join(unfit)}"
+async def find_again(radio: Radio, name: str | None, address: str | None) -> Sighting | None:
+    """BlueZ forgets a device soon after a scan. Ids are not unique, so an address comes first."""
 
+    def among(heard: Collection[Sighting]) -> list[Sighting]:
+        if address:
+            return [each for each in heard if each.address == address and not each.in_use]
+        return [each for each in heard if each.id == name and not each.problem]
 
-async def find_again(radio: Radio, old: Sighting) -> Sighting | None:
-    """BlueZ forgets a device soon after a scan. It goes by address, since ids are not unique."""
-
-    def among(sightings: Collection[Sighting]) -> Sighting | None:
-        same = (each for each in sightings if each.address == old.address and not each.in_use)
-        return next(same, None)
-
-    return among(
-        await radio.scan(
-            _RESCAN_SECONDS, lambda so_far: bool(among(so_far)), _OTHER_ADAPTERS_SECONDS
-        )
-    )
+    linger = _OTHER_ADAPTERS_SECONDS if address else _NAMESAKE_SECONDS
+    found = among(await radio.scan(_RESCAN_SECONDS, lambda heard: bool(among(heard)), linger))
+    return found[0] if len(found) == 1 else None
 
 
 async def connect(
@@ -70,7 +71,10 @@ async def connect(
     on_message: Callable[[Message], None],
     on_drop: Callable[[Link], None] = lambda _: None,
 ) -> Link:
-    """Link a cube, trying a few times, since connects abort at random."""
+    """Link a cube, trying a few times, since connects abort at random.
+
+    Raise `StateError` if the cube is at fault, and `BluetoothError` if the adapters are.
+    """
     pauses, timeouts = islice(backoff(), _ATTEMPTS - 1), 0
     tried = set(sighting.seen_by)
     while True:
@@ -78,11 +82,13 @@ async def connect(
             link = await radio.open(sighting, on_message, on_drop)
             break
         except (LinkError, BluetoothError) as error:
+            if sighting.seen_by <= radio.problems.keys():
+                raise BluetoothError(str(error)) from error
             failure = error
         cause = f"cube {sighting.id} does not connect: {failure}"
         timeouts += isinstance(failure, RefusedError) and failure.timed_out
         await asyncio.sleep((pause := next(pauses, None)) or 0)
-        sighting = await find_again(radio, sighting) or sighting
+        sighting = await find_again(radio, sighting.id, sighting.address) or sighting
         if isinstance(failure, OutOfLinksError) and (sighting.seen_by <= tried or pause is None):
             raise StateError(cause) from failure
         if pause is None or timeouts > len(tried) + 1:

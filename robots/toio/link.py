@@ -20,7 +20,7 @@ from robots.waiting import within
 
 _log = logging.getLogger(__name__)
 
-_SET_UP_SECONDS = 10.0
+_SET_UP_SECONDS = 6.0
 _CLOSE_SECONDS = 5.0
 _ANSWER_SECONDS = 2.0
 _INTERVAL_MS = (15, 30)

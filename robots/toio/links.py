@@ -1,22 +1,23 @@
 """Bringing cubes up, keeping them linked and lit, and letting them go."""
 
 import asyncio
+from bisect import insort
 from collections.abc import Callable
 from contextlib import suppress
 
-from robots.errors import BluetoothError, LinkError
+from robots.errors import BluetoothError, LinkError, StateError
 from robots.events import Notice, Stream
 from robots.options import CubeState
 from robots.toio import protocol
 from robots.toio.brakes import Brakes
 from robots.toio.cube import Cube
-from robots.toio.finding import backoff, connect, find_again
-from robots.toio.finding import find as find
+from robots.toio.finding import backoff, connect, find, find_again
 from robots.toio.link import Link
 from robots.toio.radio import Radio, Sighting
 from robots.waiting import wait_for
 
-_QUIET_SECONDS = 1.5
+_SCAN_SECONDS, _SECOND_SCAN_SECONDS = 10.0, 1.0
+_QUIET_SECONDS = 2.0
 """Linking that takes longer than this tells of its progress."""
 
 _SILENCE = 2.0
@@ -43,52 +44,98 @@ COLOURS: dict[CubeState, tuple[int, int, int]] = {
 
 
 class Links:
-    """One keeper task for each cube. `on_error` hears of any that fails."""
+    """One keeper task for each cube. `on_error` hears of any that fails.
+
+    `wanted` is the cubes' ids, or their number. With a number, `cubes` fills as they are linked.
+    """
 
     def __init__(
         self,
         radio: Radio,
+        wanted: tuple[str, ...] | int,
+        new_cube: Callable[[str], Cube],
         brakes: Brakes,
         stream: Stream,
         on_error: Callable[[Cube, Exception], None],
     ) -> None:
-        self._radio = radio
+        self.cubes = [] if isinstance(wanted, int) else [new_cube(name) for name in wanted]
+        self._count = wanted if isinstance(wanted, int) else len(wanted)
+        self._radio, self._new_cube = radio, new_cube
         self._brakes = brakes
         self._stream = stream
         self._on_error = on_error
-        self._keepers: list[asyncio.Task[None]] = []
+        self._keepers: dict[Cube, asyncio.Task[None]] = {}
+        self._sightings: dict[Cube, Sighting] = {}
+        self._outages: set[str] = set()
 
-    async def open(self, sightings: list[Sighting], cubes: list[Cube]) -> None:
-        """Link every cube, or none."""
-        pairs = list(zip(sightings, cubes, strict=True))
-        began = (loop := asyncio.get_running_loop()).time()
+    async def open(self) -> list[str]:
+        """Link each cube that is not linked yet, and say what is amiss with any others.
 
-        async def link(sighting: Sighting, cube: Cube) -> None:
-            cube.set_link(await connect(self._radio, sighting, cube.receive, _dropped(cube)))
-            if loop.time() - began > _QUIET_SECONDS:
-                linked = sum(each.link is not None for each in cubes)
-                self._tell("info", cube, f"is linked, {linked} of {len(cubes)}")
-
-        attempts = [asyncio.create_task(link(*pair)) for pair in pairs]
+        It raises only if no cube at all is linked.
+        """
+        if all(cube.link for cube in self.cubes) and len(self.cubes) == self._count:
+            return []
+        first = not self._keepers
         try:
-            await asyncio.gather(*attempts)
+            await self._stop_keepers([cube for cube in self._keepers if cube.link is None])
+            amiss = await self._link_the_rest(_SCAN_SECONDS if first else _SECOND_SCAN_SECONDS)
+            if not any(cube.link for cube in self.cubes):
+                raise StateError(". ".join(amiss))
         except BaseException:
-            for attempt in attempts:
-                attempt.cancel()
-            await asyncio.gather(*attempts, return_exceptions=True)
-            await self.close()
+            if first:
+                await self.close()
+            else:
+                self._start_keepers()
             raise
-        for sighting, cube in pairs:
-            cube.wanted = True
-            self._keepers.append(asyncio.create_task(self._keep(sighting, cube)))
+        self._start_keepers()
+        return amiss
 
     async def close(self) -> None:
-        for keeper in self._keepers:
-            keeper.cancel()
-        await asyncio.gather(*self._keepers, return_exceptions=True)
+        await self._stop_keepers(list(self._keepers))
         await self._radio.close_all()
+        for cube in self.cubes:
+            cube.set_link(None)
 
-    async def _keep(self, sighting: Sighting, cube: Cube) -> None:
+    def _start_keepers(self) -> None:
+        for cube in self.cubes:
+            cube.wanted = True
+            if cube not in self._keepers:
+                self._keepers[cube] = asyncio.create_task(self._keep(cube))
+
+    async def _stop_keepers(self, cubes: list[Cube]) -> None:
+        keepers = [self._keepers.pop(cube) for cube in cubes]
+        for keeper in keepers:
+            keeper.cancel()
+        await asyncio.gather(*keepers, return_exceptions=True)
+
+    async def _link_the_rest(self, seconds: float) -> list[str]:
+        began = (loop := asyncio.get_running_loop()).time()
+        unlinked = {cube.id: cube for cube in self.cubes if cube.link is None}
+        others = self._count - len(self.cubes)
+        taken = [cube.id for cube in self.cubes if cube.link]
+        sightings, amiss = await find(self._radio, list(unlinked), others, seconds, taken)
+
+        async def link(sighting: Sighting) -> None:
+            cube = unlinked.get(str(sighting.id)) or self._new_cube(str(sighting.id))
+            try:
+                cube.set_link(await connect(self._radio, sighting, cube.receive, _dropped(cube)))
+            except (StateError, BluetoothError) as error:
+                amiss.append(str(error))
+                return
+            self._sightings[cube] = sighting
+            if cube not in self.cubes:
+                insort(self.cubes, cube, key=lambda each: each.id)
+            if loop.time() - began > _QUIET_SECONDS:
+                linked = sum(each.link is not None for each in self.cubes)
+                self._tell("info", cube, f"is linked, {linked} of {self._count}")
+
+        async with asyncio.TaskGroup() as group:
+            for sighting in sightings:
+                group.create_task(link(sighting))
+        self._tell_of_outages()
+        return list(dict.fromkeys(amiss))
+
+    async def _keep(self, cube: Cube) -> None:
         link = cube.link
         while True:
             try:
@@ -97,7 +144,7 @@ class Links:
                     cube.set_link(None)
                     self._tell("warning", cube, "lost its link; its cells stay held")
                     await self._radio.close(link)
-                await self._reconnect(sighting, cube)
+                await self._reconnect(cube)
                 self._tell("info", cube, "is linked again")
             except Exception as error:
                 self._on_error(cube, error)
@@ -120,14 +167,24 @@ class Links:
             silent = cube.on_mat and loop.time() - cube.heard_at > _SILENCE / 2
             silent_rounds = silent_rounds + 1 if silent else 0
 
-    async def _reconnect(self, sighting: Sighting, cube: Cube) -> None:
+    async def _reconnect(self, cube: Cube) -> None:
+        last = self._sightings.get(cube)
         for pause in backoff():
             await asyncio.sleep(pause)
             with suppress(LinkError, BluetoothError):
-                if fresh := await find_again(self._radio, sighting):
+                if fresh := await find_again(self._radio, cube.id, last.address if last else None):
                     cube.set_link(await self._radio.open(fresh, cube.receive, _dropped(cube)))
+                    self._sightings[cube] = fresh
                     await self._brakes.apply([cube])
-                    return
+            self._tell_of_outages()
+            if cube.link:
+                return
+
+    def _tell_of_outages(self) -> None:
+        outages = set(self._radio.problems.values())
+        for message in sorted(outages - self._outages):
+            self._stream.emit(Notice, level="warning", message=message)
+        self._outages = outages
 
     def _tell(self, level: str, cube: Cube, news: str) -> None:
         self._stream.emit(Notice, level=level, message=f"cube {cube.id} {news}", cube=cube.id)

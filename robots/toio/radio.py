@@ -10,8 +10,7 @@ from typing import NamedTuple
 
 from robots.errors import BluetoothError, OutOfLinksError, RefusedError
 from robots.toio import protocol
-from robots.toio.bluetooth import Backend as Backend
-from robots.toio.bluetooth import LocalCentral
+from robots.toio.bluetooth import Backend, LocalCentral
 from robots.toio.central import Advert, Central
 from robots.toio.link import Link
 from robots.toio.protocol import Channel, Message
@@ -19,6 +18,7 @@ from robots.toio.protocol import Channel, Message
 _NAME = re.compile(r"toio(?: Core Cube)?-([0-9A-Za-z]{3})\b")
 _FAULTY_ID = "31j"
 _NAME_SECONDS = 3.0
+_CAP_SECONDS = 15.0
 _REFUSALS_WHEN_FULL = 6
 """Connects also fail at random, but not this often in a row. A timeout counts as half of them."""
 
@@ -100,16 +100,20 @@ class _Load:
     most: int
     cap: int | None = None
     links: list[Link] = field(default_factory=list)
-    dialling: int = 0
+    turn: asyncio.Lock = field(default_factory=asyncio.Lock)
+    waiting: int = 0
     refusals: int = 0
+    refused_at: float = 0
 
     @property
-    def taken(self) -> int:
-        return len(self.links) + self.dialling
+    def share(self) -> float:
+        return (len(self.links) + self.waiting) / self.most
 
     @property
     def full(self) -> bool:
-        return len(self.links) >= (self.cap or self.most)
+        """A cube that refuses every link looks the same, so a cap is tried again after a while."""
+        lately = asyncio.get_running_loop().time() - self.refused_at < _CAP_SECONDS
+        return lately and self.cap is not None and len(self.links) >= self.cap
 
     def linked(self, link: Link) -> None:
         self.links.append(link)
@@ -118,6 +122,7 @@ class _Load:
             self.cap = None
 
     def refused(self, error: RefusedError) -> None:
+        self.refused_at = asyncio.get_running_loop().time()
         self.refusals += _REFUSALS_WHEN_FULL // 2 if error.timed_out else 1
         if self.refusals >= _REFUSALS_WHEN_FULL and self.links:
             self.cap, self.refusals = len(self.links), 0
@@ -194,29 +199,32 @@ class Radio:
                 on_drop(link)
 
         link = None
-        in_sight = [each for each in self._loads.values() if each.central.name in sighting.seen_by]
-        load = self._choose(in_sight)
-        load.dialling += 1
-        try:
-            link = await load.central.open(sighting.address, self._report_ms, receive, dropped)
-        except RefusedError as error:
-            load.refused(error)
-            if all(each.full for each in in_sight):
-                raise _out_of_links(in_sight) from error
-            raise
-        except BluetoothError as error:
-            self.problems[load.central.name] = str(error)
-            raise
-        finally:
-            load.dialling -= 1
-        load.linked(link)
+        while link is None:
+            load = self._choose(sighting)
+            load.waiting += 1
+            try:
+                async with load.turn:
+                    if not load.full:
+                        address, report_ms = sighting.address, self._report_ms
+                        link = await load.central.open(address, report_ms, receive, dropped)
+                        load.linked(link)
+            except RefusedError as error:
+                load.refused(error)
+                raise
+            except BluetoothError as error:
+                self.problems[load.central.name] = str(error)
+                raise
+            finally:
+                load.waiting -= 1
         return link
 
     async def close(self, link: Link) -> None:
-        await link.close()
-        for load in self._loads.values():
-            if link in load.links:
-                load.links.remove(link)
+        try:
+            await link.close()
+        finally:
+            for load in self._loads.values():
+                if link in load.links:
+                    load.links.remove(link)
 
     async def close_all(self) -> None:
         """A disconnect takes seconds, so all are made at once."""
@@ -248,26 +256,16 @@ class Radio:
         assert self._relay is not None
         return self._relay(adapter.relay)
 
-    def _choose(self, loads: list[_Load]) -> _Load:
-        """A cap that was learnt may be wrong, so such an adapter is still the last resort."""
-        choices = [each for each in loads if each.taken < each.most]
-        if not choices:
-            raise _out_of_links(loads)
-        return min(
-            choices,
-            key=lambda each: (
-                each.central.name in self.problems,
-                each.full,
-                each.refusals,
-                each.taken / each.most,
-            ),
-        )
+    def _choose(self, sighting: Sighting) -> _Load:
+        def rank(load: _Load) -> tuple[bool, int, float]:
+            return load.central.name in self.problems, load.refusals, load.share
 
-
-def _out_of_links(loads: list[_Load]) -> OutOfLinksError:
-    states = [
-        f"{each.central.name} is out of links at {each.cap or each.most}"
-        + ("" if each.cap else ", the most that the fleet file allows it")
-        for each in loads
-    ]
-    return OutOfLinksError(f"{'; '.join(states)}; add an adapter, or use fewer cubes")
+        loads = [each for each in self._loads.values() if each.central.name in sighting.seen_by]
+        if choices := [each for each in loads if each.share < 1 and not each.full]:
+            return min(choices, key=rank)
+        states = [
+            f"{each.central.name} is out of links at {each.cap if each.full else each.most}"
+            + ("" if each.full else ", which is all that the fleet file allows it")
+            for each in loads
+        ]
+        raise OutOfLinksError(f"{'; '.join(states)}; add an adapter, or use fewer cubes")

@@ -1,6 +1,5 @@
 """One set of cubes with the radio that reaches them, and any simulator behind it."""
 
-import math
 from collections.abc import Callable
 
 from planner.errors import InputError
@@ -10,31 +9,9 @@ from robots.fleet_file import FleetSpec
 from robots.options import FaultKind
 from robots.toio.brakes import Brakes
 from robots.toio.cube import Cube
-from robots.toio.links import Links, find
-from robots.toio.radio import Adapter, Backend, Radio
-from robots.toio.simulator.backend import simulated_backend
+from robots.toio.equipment import radio_for, world_for
+from robots.toio.links import Links
 from robots.toio.simulator.faults import Faults
-from robots.toio.simulator.profiles import PROFILES
-from robots.toio.simulator.world import World, made_up_ids, scatter
-
-
-def world_for(spec: FleetSpec, seed: int) -> World | None:
-    """Set the cubes of a simulated fleet down: where it says, or else anywhere."""
-    if not spec.simulated:
-        return None
-    assert spec.mat is not None
-    assert spec.cubes is not None
-    ids = made_up_ids(spec.cubes) if isinstance(spec.cubes, int) else spec.cubes
-    return World(spec.mat, PROFILES[spec.profile], seed, scatter(ids, spec.poses, spec.mat, seed))
-
-
-def radio_for(spec: FleetSpec, world: World | None) -> Radio:
-    """A simulated machine has as many adapters as it needs, unless the fleet lists them."""
-    if world is None:
-        return Radio(spec.adapters or [Adapter()], Backend(), spec.report_ms)
-    needed = math.ceil(len(world.cubes) / Adapter().links)
-    adapters = spec.adapters or [Adapter(f"hci{number}") for number in range(needed)]
-    return Radio(adapters, simulated_backend(world), spec.report_ms)
 
 
 class Rig:
@@ -47,17 +24,18 @@ class Rig:
         self.world = world_for(spec, seed)
         self.brakes = Brakes()
         self.connected = False
-        self._wanted, self._stream, self._on_alarm = spec.cubes, stream, on_alarm
-        self._radio = radio_for(spec, self.world)
-        self._links = Links(self._radio, self.brakes, stream, self._keeper_failed)
+        self._stream, self._on_alarm, self._button = stream, on_alarm, spec.button
         self._faults = Faults(self.world, self._fault_changed) if self.world else None
-        ids = () if isinstance(spec.cubes, int) else spec.cubes
-        self.cubes = [self._new_cube(name) for name in ids]
+        radio = radio_for(spec, self.world)
+        self._links = Links(
+            radio, spec.cubes, self._new_cube, self.brakes, stream, self._keeper_failed
+        )
+        self.cubes = self._links.cubes
 
     async def connect(self) -> None:
-        sightings = await find(self._radio, self._wanted)
-        self.cubes = [self._new_cube(str(sighting.id)) for sighting in sightings]
-        await self._links.open(sightings, self.cubes)
+        if amiss := await self._links.open():
+            await self.disconnect()
+            raise StateError(". ".join(amiss))
         self.connected = True
 
     async def disconnect(self) -> None:
@@ -88,7 +66,8 @@ class Rig:
         return cube
 
     def _button_pressed(self, cube: Cube) -> None:
-        self._on_alarm(f"the button of cube {cube.id} was pressed", False)
+        if self._button == "stop":
+            self._on_alarm(f"the button of cube {cube.id} was pressed", False)
 
     def _keeper_failed(self, cube: Cube, error: Exception) -> None:
         self._on_alarm(f"the link task of cube {cube.id} failed: {error!r}", True)

@@ -47,6 +47,12 @@ def test_the_example_shows_the_defaults():
     assert example == FleetSpec(cubes=8, mat=RING, simulated=False)
 
 
+def test_relays_stand_beside_adapters(load):
+    spec = load(VERSION_1 + "  - {relay: window, links: 3}\nbroker: mqtt://pi\nbutton: Ignore")
+    assert spec.adapters[-1] == Adapter(links=3, relay="window")
+    assert (spec.broker, spec.button) == ("mqtt://pi:1883", "ignore")
+
+
 @pytest.mark.parametrize(
     "saved",
     [
@@ -74,6 +80,19 @@ def test_a_file_means_the_same_however_it_was_saved(load, saved):
         ("toio-c2D", "c2", 3, "not a cube's id"),
         ("links: 2", "links: 1", 3, "the adapters hold 2"),
         ("hci1", "hci0", 11, "name of its own"),
+        ("speed: 60", "button: no", 6, "stop, ignore"),
+        ("speed: 60", "broker: mqtt://me:secret@lab", 6, "take the password out"),
+        ("name: hci1", "relay: window", 9, "needs a broker"),
+        ("name: hci1", "relay: a/b", 11, "cannot hold '/'"),
+        ("name: hci1", "relay: [a]", 11, "must be text"),
+        ("name: hci1", "name: hci1, relay: a", 11, "a name or a relay"),
+        ("name: hci1, links: 1}", "relay: a}\n  - {relay: a}", 12, "listed twice"),
+        (
+            "name: hci1, links: 1}",
+            "relay: a}\nbroker: mqtt://pi\nsimulated: true",
+            13,
+            "may be real",
+        ),
         ("right: 644", "right: 44", 4, "holds no cell"),
         ("{left: 34, top: 35, right: 644, bottom: 466}", "rink", 4, "ring"),
     ],

@@ -64,9 +64,6 @@ class SimulatedBackend(Backend):
             await connection.close()
 
 
-simulated_backend = SimulatedBackend
-
-
 class _Scanner(BaseBleakScanner):
     def __init__(
         self,

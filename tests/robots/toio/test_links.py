@@ -12,11 +12,13 @@ import robots
 from robots import BluetoothError, FleetSpec, StateError
 from robots.errors import LinkError
 from robots.events import Stream
+from robots.toio import finding
+from robots.toio.bluetooth import Backend
 from robots.toio.cube import Cube
-from robots.toio.finding import connect, find
+from robots.toio.equipment import radio_for, world_for
+from robots.toio.finding import connect
 from robots.toio.protocol import STOP, WRITE_GAP, Channel
-from robots.toio.radio import Adapter, Backend, Radio
-from robots.toio.rig import radio_for, world_for
+from robots.toio.radio import Adapter, Radio
 from tests.robots.support import RING, in_virtual_time, lab
 
 
@@ -24,6 +26,14 @@ def on_the_air(cubes, **settings):
     spec = FleetSpec(cubes=cubes, mat=RING, **settings)
     world = world_for(spec, seed=0)
     return world, radio_for(spec, world)
+
+
+async def find(radio, wanted):
+    ids, others = ((), wanted) if isinstance(wanted, int) else (wanted, 0)
+    found, amiss = await finding.find(radio, ids, others, 10)
+    if amiss:
+        raise StateError(". ".join(amiss))
+    return found
 
 
 async def link_up(radio, name):

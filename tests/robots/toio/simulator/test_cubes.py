@@ -6,9 +6,10 @@ from dataclasses import replace
 import pytest
 
 from robots.geometry import ARRIVAL, Pose, axis_distance
-from robots.toio import links, protocol
+from robots.toio import protocol
+from robots.toio.finding import find
+from robots.toio.equipment import radio_for, world_for
 from robots.toio.protocol import Channel, Outcome, Reply, Target
-from robots.toio.rig import radio_for, world_for
 from tests.robots.support import in_virtual_time, placed
 
 
@@ -21,7 +22,7 @@ class Bench:
         self.world, self.heard = world_for(spec, seed), []
         self.world.profile = replace(self.world.profile, connect_failure=0)
         radio = radio_for(spec, self.world)
-        sightings = await links.find(radio, spec.cubes)
+        sightings, _ = await find(radio, spec.cubes, 0, 1)
         self.links = [await radio.open(s, self.heard.append, lambda _: None) for s in sightings]
         self.body = self.world.cubes["a1A"].body
         await asyncio.sleep(protocol.WRITE_GAP)
