@@ -2,20 +2,25 @@
 
 import asyncio
 from collections import Counter
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
+from contextlib import suppress
 from dataclasses import dataclass, replace
+from typing import NamedTuple
 
 from robots.bundled import mats
-from robots.errors import StateError
+from robots.errors import BluetoothError, LinkError, StateError
 from robots.events import Stream
-from robots.fleet_file import VERSION, FleetSpec
+from robots.fleet_file import FleetSpec
 from robots.toio import protocol
 from robots.toio.cube import Cube
 from robots.toio.equipment import radio_for, world_for
 from robots.toio.finding import connect
+from robots.toio.link import Link
+from robots.toio.protocol import Channel, Reporting
 from robots.toio.radio import Adapter, Radio, Sighting
 
 _BLINKS, _BLINK_SECONDS = 3, 0.2
+_SETTLING_SECONDS, _COUNTING_SECONDS = 0.15, 0.6
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -28,79 +33,102 @@ class Finding:
     battery: int | None = None
     version: str | None = None
     position: tuple[int, int, int] | None = None
+    interval_ms: float | None = None
+    reports_per_second: float | None = None
     problem: str | None = None
+
+
+class Checkup(NamedTuple):
+    findings: list[Finding]
+    adapters: list[Adapter]
+    """Those that work."""
+    problems: list[str]
+    """Of those that do not."""
 
 
 async def examine(
     spec: FleetSpec | None, seconds: float, on_finding: Callable[[Finding], object], *, blink: bool
-) -> list[Finding]:
+) -> Checkup:
     """Scan, then link one cube at a time, and tell of each as it starts to blink."""
     spec = spec or FleetSpec(cubes=1, mat=mats()["ring"], simulated=False)
     radio = radio_for(spec, world_for(spec, seed=0))
-    sightings = await radio.scan(seconds)
-    namesakes = Counter(sighting.id for sighting in sightings)
-    findings = []
-    for sighting in sightings:
-        cube = Cube(sighting.id or sighting.address, Stream(asyncio.get_running_loop().time))
-        try:
-            finding = await _visit(radio, sighting, cube)
-            if namesakes[sighting.id] > 1 and not finding.problem:
-                finding = replace(finding, problem="another cube has this id; use only one of them")
-            findings.append(finding)
-            on_finding(finding)
-            for _ in range(_BLINKS if blink and cube.link else 0):
-                await cube.write(protocol.Channel.LIGHT, protocol.light((255,) * 3, _BLINK_SECONDS))
-                await asyncio.sleep(2 * _BLINK_SECONDS)
-        finally:
-            await radio.close(cube.link) if cube.link else None
+    findings: list[Finding] = []
+
+    def note(finding: Finding) -> None:
+        if namesakes[finding.id] > 1 and not finding.problem:
+            finding = replace(finding, problem="another cube has this id; use only one of them")
+        findings.append(finding)
+        on_finding(finding)
+
+    try:
+        sightings = await radio.scan(seconds)
+        namesakes = Counter(sighting.id for sighting in sightings)
+        for sighting in sightings:
+            await _visit(radio, sighting, spec.report_ms, note, blink=blink)
+    finally:
+        await radio.close_all()
     for name in spec.cubes if isinstance(spec.cubes, tuple) else ():
         if name not in namesakes:
-            findings.append(Finding(id=name, address=None, problem="not found; switch it on"))
-            on_finding(findings[-1])
-    return findings
+            note(Finding(id=name, address=None, problem="not found; switch it on"))
+    return Checkup(findings, radio.adapters, list(radio.problems.values()))
 
 
-async def _visit(radio: Radio, sighting: Sighting, cube: Cube) -> Finding:
+async def _visit(
+    radio: Radio,
+    sighting: Sighting,
+    report_ms: int,
+    note: Callable[[Finding], None],
+    *,
+    blink: bool,
+) -> None:
     unreached = Finding(id=sighting.id, address=sighting.address, problem=sighting.problem)
     if sighting.problem:
-        return unreached
+        return note(unreached)
+    clock = asyncio.get_running_loop().time
+    cube = Cube(str(sighting.id), Stream(clock))
+    reported_at: list[float] = []
+
+    def receive(message: protocol.Message) -> None:
+        cube.receive(message)
+        if isinstance(message, protocol.Position):
+            reported_at.append(clock())
+
     try:
-        cube.set_link(await connect(radio, sighting, cube.receive))
-    except StateError as error:
-        return replace(unreached, problem=str(error))
+        link = await connect(radio, sighting, receive)
+    except (StateError, BluetoothError) as error:
+        if isinstance(error, BluetoothError) and not radio.adapters:
+            raise
+        return note(replace(unreached, problem=str(error)))
+    cube.set_link(link)
+    rate = await _report_rate(link, report_ms, reported_at)
     pose = cube.pose if cube.on_mat else None
-    return replace(
-        unreached,
-        reachable=True,
-        battery=cube.battery,
-        version=cube.link.version if cube.link else None,
-        position=pose and (round(pose.centre.real), round(pose.centre.imag), round(pose.angle)),
-        problem=cube.unfit and f"it {cube.unfit}",
+    note(
+        replace(
+            unreached,
+            reachable=True,
+            battery=cube.battery,
+            version=link.version,
+            position=pose and (round(pose.centre.real), round(pose.centre.imag), round(pose.angle)),
+            interval_ms=link.interval_ms,
+            reports_per_second=rate,
+            problem=cube.unfit and f"it {cube.unfit}",
+        )
     )
+    with suppress(LinkError):
+        for _ in range(_BLINKS if blink else 0):
+            await link.write(Channel.LIGHT, protocol.light((255,) * 3, _BLINK_SECONDS))
+            await asyncio.sleep(2 * _BLINK_SECONDS)
+    await radio.close(link)
+    return None
 
 
-def fleet_file_text(findings: Sequence[Finding], like: FleetSpec | None = None) -> str:
-    """Return a fleet file for the cubes that answered, on the adapters of `like`."""
-    ids = list(dict.fromkeys(finding.id for finding in findings if finding.reachable))
-    points = [complex(*finding.position[:2]) for finding in findings if finding.position]
-    fitting = [name for name, mat in mats().items() if points and all(map(mat.holds, points))]
-    if len(fitting) == 1:
-        advice = "The cubes' positions fit this mat alone."
-    elif fitting:
-        advice = f"Check this: the cubes' positions fit each of {', '.join(fitting)}."
-    else:
-        advice = "Check this: the cubes' positions do not tell which mat it is."
-    quoted = ", ".join(f'"{name}"' for name in ids)
-    lines = [f"version: {VERSION}", f"cubes: [{quoted}]", f"# {advice}"]
-    lines.append(f"mat: {next(iter(fitting), 'ring')}")
-    adapters = like.adapters if like else ()
-    if like and like.simulated:
-        lines.append("simulated: true")
-    elif not adapters and len(ids) > Adapter().links:
-        lines.append("# Few adapters hold this many links. List more of them, or fewer cubes.")
-        adapters = (Adapter(links=len(ids)),)
-    if adapters:
-        lines.append("adapters:")
-    for name, most, _ in adapters:
-        lines.append(f"  - {{name: {name}, links: {most}}}" if name else f"  - {{links: {most}}}")
-    return "\n".join([*lines, ""])
+async def _report_rate(link: Link, report_ms: int, reported_at: list[float]) -> float | None:
+    """Have a standing cube report as often as a moving one would, and count."""
+    with suppress(LinkError):
+        await link.write(Channel.CONFIG, protocol.report_every(report_ms, Reporting.ALWAYS))
+        await asyncio.sleep(_SETTLING_SECONDS)
+        reported_at.clear()
+        await asyncio.sleep(_COUNTING_SECONDS)
+        if len(reported_at) > 1 and (span := reported_at[-1] - reported_at[0]):
+            return round((len(reported_at) - 1) / span, 1)
+    return None

@@ -7,8 +7,8 @@ import pytest
 
 from robots.geometry import ARRIVAL, Pose, axis_distance
 from robots.toio import protocol
-from robots.toio.finding import find
 from robots.toio.equipment import radio_for, world_for
+from robots.toio.finding import find
 from robots.toio.protocol import Channel, Outcome, Reply, Target
 from tests.robots.support import in_virtual_time, placed
 
