@@ -7,7 +7,7 @@ from fastapi import FastAPI
 from starlette.types import ASGIApp, Message
 
 from ..service.lifecycle import Service
-from . import events, fleet, library, openapi, pages, planning, problems, runs, status
+from . import events, fleet, library, openapi, pages, planning, problems, runs, saved, status
 from .access import Access, Guard
 from .context import PREFIX
 from .observing import Observer
@@ -31,7 +31,7 @@ async def create_app(service: Service, *, loopback: bool) -> ASGIApp:
         library,
         status,
         pages,
-        *([fleet, runs, events] if service.control else []),
+        *([fleet, runs, saved, events] if service.control else []),
     ]
     for module in modules:
         app.include_router(module.router)

@@ -16,7 +16,7 @@ _REFERENCE = "#/components/schemas/{model}"
 _MEANINGS = {
     401: "The token is missing or wrong.",
     403: "The Host or the Origin is not this server's.",
-    404: "There is no such run.",
+    404: "There is no such run, cube, floor or show.",
     409: "The fleet or the run is in the wrong state.",
     413: "The request is past a limit.",
     422: "The body or an option is wrong.",

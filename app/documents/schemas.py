@@ -107,6 +107,7 @@ class Fleet(BaseModel):
     connected: bool
     problem: str | None = Field(description="The last failed connection or check.")
     history_error: str | None = Field(description="Why runs are not reaching the disk.")
+    emergency_stop: str | None = Field(description="When the last one came, until a run starts.")
     layout: dict[str, Any] | None = Field(description="The map, and where it lies on the mat.")
     cubes: list[Cube]
     run: Run | None = Field(description="The present run, or else the last.")
