@@ -1,13 +1,15 @@
 """`tswap serve`."""
 
+import re
 from pathlib import Path
 from typing import Annotated, Any
 
 import typer
 
+from planner.errors import InputError
 from planner.limits import Limits
 
-from ..service.settings import LogLevel, Settings
+from ..service.settings import LogLevel, Retention, Settings
 
 
 def _option(name: str, meaning: str, **details: Any) -> Any:
@@ -19,6 +21,15 @@ def _limit(name: str, meaning: str, least: float = 1, most: int | None = None) -
     return _option(name, f"Limit: {meaning}.", min=least, max=most)
 
 
+def _size(text: str) -> int:
+    from pydantic import ByteSize, TypeAdapter
+
+    # ByteSize alone would read 1,000,000 as 1, and so delete every run.
+    if re.fullmatch(r"\d+(\.\d+)? ?([kmgt]i?)?b?", text, re.IGNORECASE):
+        return int(TypeAdapter(ByteSize).validate_python(text.lower().removesuffix("b") + "b"))
+    raise InputError(f"--keep-bytes: {text!r:.60} is not a size; write it like 500MB or 2GiB")
+
+
 def serve(
     port: Annotated[int, _option("port", "0 takes any free port.", min=0, max=65535)] = (
         Settings.port
@@ -28,6 +39,15 @@ def serve(
     ),
     data_dir: Annotated[
         Path | None, _option("data-dir", "Where runs are kept. By default, your data folder.")
+    ] = None,
+    keep_days: Annotated[
+        float | None, _option("keep-days", "Delete runs that ended longer ago. By default, none.")
+    ] = None,
+    keep_bytes: Annotated[
+        str | None,
+        _option(
+            "keep-bytes", "Delete the oldest runs past this size, such as 2GB.", metavar="SIZE"
+        ),
     ] = None,
     fleet: Annotated[
         Path | None, _option("fleet", "A fleet file. Without one, cubes are simulated.")
@@ -70,6 +90,7 @@ def serve(
         token=(token or "").strip() or None,
         allowed_hosts=tuple(" ".join(allow_host or ()).replace(",", " ").split()),
         data_dir=data_dir and data_dir.expanduser(),
+        retention=Retention(days=keep_days, size=_size(keep_bytes) if keep_bytes else None),
         fleet=fleet and fleet.expanduser(),
         planning_only=planning_only,
         workers=workers,

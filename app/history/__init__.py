@@ -1,6 +1,6 @@
-"""Runs and their traces, kept in SQLite.
+"""Runs with their traces, and saved floors and shows, kept in SQLite.
 
-`History` is the event loop's side. `Journal` and `Database` run in its one thread.
+`History` is the event loop's side. `Journal`, `Database` and `Shelves` run in its one thread.
 """
 
 from .history import History

@@ -1,13 +1,18 @@
-"""The SQLite file: opening it alone, and every query."""
+"""The SQLite file: opening it alone, and every query about runs."""
 
 import sqlite3
+import time
+import zlib
 from collections.abc import Iterable
 from contextlib import ExitStack, closing
+from dataclasses import dataclass
+from functools import cached_property
 from pathlib import Path
 from typing import NamedTuple, Self
 
 from ..service.errors import StartupError
 from . import schema
+from .shelves import Shelves
 
 FILE_NAME = "history.sqlite3"
 
@@ -18,15 +23,21 @@ class RunRow(NamedTuple):
     document: str
 
 
-class TracePart(NamedTuple):
+@dataclass(frozen=True)
+class TracePart:
     run: str
     part: int
     lines: bytes
+
+    @cached_property  # On a full disk, one part is offered many times.
+    def compressed(self) -> bytes:
+        return zlib.compress(self.lines)
 
 
 class Database:
     def __init__(self, connection: sqlite3.Connection, resources: ExitStack) -> None:
         self._connection, self._resources = connection, resources
+        self.shelves = Shelves(connection)
 
     @classmethod
     def open(cls, folder: Path) -> Self:
@@ -39,6 +50,7 @@ class Database:
             connection.execute("PRAGMA auto_vacuum = FULL")  # Deleting a run frees the disk.
             connection.execute("PRAGMA journal_mode = WAL")
             connection.execute("PRAGMA synchronous = NORMAL")
+            connection.execute("PRAGMA wal_autocheckpoint = 256")  # Pages: the log stays at 1 MiB.
             schema.migrate(connection)
             return cls(connection, resources.pop_all())
 
@@ -58,11 +70,14 @@ class Database:
         """Write all or nothing, so a run is never stored as over without its whole trace."""
         with self._connection as connection:
             connection.executemany(
-                "INSERT INTO runs (id, over, document) VALUES (?, ?, ?) ON CONFLICT (id) "
-                "DO UPDATE SET over = excluded.over, document = excluded.document",
-                runs,
+                "INSERT INTO runs (id, over, document, written_at) VALUES (?1, ?2, ?3, ?4) "
+                "ON CONFLICT (id) DO UPDATE SET over = ?2, document = ?3, written_at = ?4",
+                ((*run, time.time()) for run in runs),
             )
-            connection.executemany("INSERT INTO traces VALUES (?, ?, ?)", parts)
+            connection.executemany(
+                "INSERT INTO traces (run, part, lines, compressed) VALUES (?, ?, ?, 1)",
+                ((part.run, part.part, part.compressed) for part in parts),
+            )
 
     def delete(self, run_id: str) -> None:
         with self._connection as connection:
@@ -79,6 +94,20 @@ class Database:
     def runs_not_over(self) -> list[RunRow]:
         return self._runs("WHERE NOT over")
 
+    def runs_over_before(self, moment: float) -> list[RunRow]:
+        return self._runs("WHERE over AND written_at < ?", moment)
+
+    def oldest_runs(self, limit: int) -> list[RunRow]:
+        return self._runs("ORDER BY number LIMIT ?", limit)
+
+    def bytes_of_runs(self) -> int:
+        """Return the file's size, less the floors and shows that users have saved."""
+        (size,) = self._connection.execute(
+            "SELECT (page_count - freelist_count) * page_size "
+            "FROM pragma_page_count, pragma_freelist_count, pragma_page_size"
+        ).fetchone()
+        return int(size) - self.shelves.size()
+
     def parts(self, run_id: str, after: int, limit: int) -> list[TracePart]:
         return self._parts("WHERE run = ? AND part > ? ORDER BY part LIMIT ?", run_id, after, limit)
 
@@ -90,8 +119,11 @@ class Database:
         return [RunRow(*row) for row in rows]
 
     def _parts(self, clause: str, *values: object) -> list[TracePart]:
-        rows = self._connection.execute(f"SELECT run, part, lines FROM traces {clause}", values)
-        return [TracePart(*row) for row in rows]
+        query = f"SELECT run, part, lines, compressed FROM traces {clause}"
+        return [
+            TracePart(run, part, zlib.decompress(lines) if compressed else lines)
+            for run, part, lines, compressed in self._connection.execute(query, values)
+        ]
 
 
 def _lock(folder: Path) -> sqlite3.Connection:

@@ -15,14 +15,17 @@ import orjson
 import platformdirs
 
 from ..service.errors import HistoryError, StartupError
+from ..service.settings import Retention
 from .database import FILE_NAME, Database, RunRow
 from .journal import PARTS_A_PAGE, Entry, Journal
+from .shelves import Shelves
 
 log = logging.getLogger(__name__)
 
 T = TypeVar("T")
 
 _SECONDS_BETWEEN_WRITES = 0.25
+_EVERYTHING = Retention()
 
 
 class History:
@@ -33,13 +36,16 @@ class History:
 
     @classmethod
     @asynccontextmanager
-    async def open(cls, folder: Path | None) -> AsyncIterator[Self]:
+    async def open(
+        cls, folder: Path | None, retention: Retention = _EVERYTHING
+    ) -> AsyncIterator[Self]:
         """Open the history in `folder`, or else in the user's data folder."""
         loop = asyncio.get_running_loop()
         with ThreadPoolExecutor(1, "history") as thread:
             journal = await loop.run_in_executor(thread, _open_journal, folder)
+            await loop.run_in_executor(thread, journal.prune, retention)
             history = cls(journal, thread)
-            saving = asyncio.create_task(history._keep_saving())
+            saving = asyncio.create_task(history._keep_saving(retention))
             try:
                 yield history
             finally:
@@ -55,7 +61,7 @@ class History:
         self._journal.inbox.append(Entry(run_id, line, None))
 
     def record_run(self, run: dict[str, Any], line: bytes, *, over: bool) -> None:
-        """Keep a run's new record, together with the trace line that tells of it."""
+        """Keep a run's new record, together with the trace line that tells of it, if any."""
         row = RunRow(run["id"], over, orjson.dumps(run).decode())
         self._journal.inbox.append(Entry(row.id, line, row))
         if over:
@@ -84,6 +90,10 @@ class History:
     async def delete(self, run_id: str) -> None:
         await self._after_saving(lambda: self._journal.delete(run_id))
 
+    async def shelves(self, use: Callable[[Shelves], T]) -> T:
+        """Read or change the saved floors and shows."""
+        return await self._after_saving(lambda: use(self._journal.shelves))
+
     async def _after_saving(self, action: Callable[[], T]) -> T:
         """Saving first means that whatever a client has read outlives a crash."""
 
@@ -96,14 +106,14 @@ class History:
         except sqlite3.Error as error:
             raise HistoryError(f"history: {error}; check the data folder's disk") from error
 
-    async def _keep_saving(self) -> None:
+    async def _keep_saving(self, retention: Retention) -> None:
         reported = self.error
         while True:
             with suppress(TimeoutError):
                 async with asyncio.timeout(_SECONDS_BETWEEN_WRITES):
                     await self._urgent.wait()
             self._urgent.clear()
-            await asyncio.get_running_loop().run_in_executor(self._thread, self._journal.save)
+            await self._after_saving(lambda: self._journal.prune(retention))
             if reported != self.error:
                 reported = self.error
                 self.on_error_change()

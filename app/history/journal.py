@@ -2,13 +2,16 @@
 
 import logging
 import sqlite3
+import time
 from collections import defaultdict, deque
 from collections.abc import Mapping
+from contextlib import suppress
 from itertools import count
 from typing import NamedTuple
 
 import orjson
 
+from ..service.settings import Retention
 from .database import Database, RunRow, TracePart
 
 log = logging.getLogger(__name__)
@@ -17,11 +20,13 @@ MAX_UNSAVED_BYTES = 16 * 2**20
 PARTS_A_PAGE = 32
 
 _INTERRUPTED = "the server ended abruptly during this run"
-_GAP = "the disk was full, so some events after this one were not kept"
+_DISK_FULL = "the disk was full, so some events after this one were not kept"
+_TOO_LARGE = "this run alone fills --keep-bytes, so the events after this one were not kept"
+_SECONDS_A_DAY = 86_400
 
 
 class Entry(NamedTuple):
-    """One trace line, and the run's new record if that line changed it."""
+    """A trace line, a run's new record, or both."""
 
     run_id: str
     line: bytes
@@ -35,11 +40,13 @@ class Journal:
         self.inbox: deque[Entry] = deque()
         self.error = lasting_error
         self._lasting_error = lasting_error
+        self.shelves = database.shelves
         self._database = database
         self._rows: dict[str, RunRow] = {}
         self._parts: list[TracePart] = []
         self._part_numbers = count()
         self._in_gap: set[str] = set()
+        self._too_large: str | None = None
         for row in database.runs_not_over():
             self._fail_interrupted(row)
         self.save()
@@ -62,7 +69,23 @@ class Journal:
         if self.error != self._lasting_error:
             log.info("The history is being written again")
         self.error = self._lasting_error
-        self._rows, self._parts, self._in_gap = {}, [], set()
+        self._rows, self._parts = {}, []
+        self._in_gap &= {self._too_large}
+
+    def prune(self, retention: Retention) -> None:
+        """Delete the runs that are too old, and then the oldest until the rest fit."""
+        with suppress(sqlite3.Error):  # `save` reports a failing disk, and this is tried again.
+            if retention.days is not None:
+                limit = time.time() - retention.days * _SECONDS_A_DAY
+                for row in self._database.runs_over_before(limit):
+                    self._expire(row, "--keep-days")
+            while retention.size is not None and self._database.bytes_of_runs() > retention.size:
+                match self._database.oldest_runs(2):
+                    case [oldest, _]:
+                        self._expire(oldest, "--keep-bytes")
+                    case last:  # The newest run stays, but its trace grows no further.
+                        self._too_large = last[0].id if last else None
+                        break
 
     def close(self) -> None:
         self.save()
@@ -87,6 +110,10 @@ class Journal:
         self._rows.pop(run_id, None)
         self._parts = [part for part in self._parts if part.run != run_id]
 
+    def _expire(self, row: RunRow, flag: str) -> None:
+        self.delete(row.id)
+        log.info("Run %s is deleted, as %s asks", row.id, flag)
+
     def _take_inbox(self) -> None:
         no_room = sum(len(part.lines) for part in self._parts) > MAX_UNSAVED_BYTES
         lines: defaultdict[str, list[bytes]] = defaultdict(list)
@@ -94,11 +121,14 @@ class Journal:
             run_id, line, row = self.inbox.popleft()
             if row:
                 self._rows[run_id] = row
-            if not no_room or (row and row.over):
+            if not line:
+                continue
+            gap = _TOO_LARGE if run_id == self._too_large else _DISK_FULL if no_room else None
+            if not gap or (row and row.over):
                 lines[run_id].append(line)
             elif run_id not in self._in_gap:
                 self._in_gap.add(run_id)
-                notice = {"event": "notice", "level": "error", "message": _GAP, "cube": None}
+                notice = {"event": "notice", "level": "error", "message": gap, "cube": None}
                 lines[run_id].append(_line_beside(line, notice))
         for run_id, batch in lines.items():
             self._parts.append(TracePart(run_id, next(self._part_numbers), b"".join(batch)))

@@ -23,6 +23,21 @@ MIGRATIONS = (
         PRIMARY KEY (run, part)
     );
     """,
+    # Old traces stay as they are, so that a history of any size opens at once.
+    """
+    ALTER TABLE traces ADD COLUMN compressed INTEGER NOT NULL DEFAULT 0;
+    ALTER TABLE runs ADD COLUMN written_at REAL;
+    UPDATE runs SET written_at = json_extract(document, '$.elapsed_seconds')
+        + strftime('%s', json_extract(document, '$.started_at'));
+    CREATE INDEX runs_by_age ON runs (written_at);
+    CREATE TABLE saved (
+        shelf TEXT NOT NULL,
+        name TEXT NOT NULL,
+        saved_at TEXT NOT NULL,
+        document BLOB NOT NULL,
+        PRIMARY KEY (shelf, name)
+    );
+    """,
 )
 """Script n leads from version n to n + 1. Append to these, and never change one."""
 

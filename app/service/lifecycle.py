@@ -42,7 +42,8 @@ async def open_service(settings: Settings, make_fleet: FleetMaker) -> AsyncItera
         pools, control = [planners], None
         if not settings.planning_only:
             spec = robots.load_fleet(settings.fleet) if settings.fleet else None
-            history = await stack.enter_async_context(History.open(settings.data_dir))
+            opening = History.open(settings.data_dir, settings.retention)
+            history = await stack.enter_async_context(opening)
             fleet = await stack.enter_async_context(make_fleet(spec))
             control = Control(fleet, history, WorkerPool(1, settings.max_queue), metrics)
             pools.append(control.reader)

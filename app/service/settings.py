@@ -17,12 +17,26 @@ AUTHORITY = re.compile(r"(?P<name>\[[0-9a-f:.]+\]|[a-z0-9._-]+)(?::(?P<port>[0-9
 
 
 @dataclass(frozen=True, kw_only=True)
+class Retention:
+    """How long runs are kept, and in how many bytes. None sets no limit."""
+
+    days: float | None = None
+    size: int | None = None
+
+    def __post_init__(self) -> None:
+        for flag, limit in (("--keep-days", self.days), ("--keep-bytes", self.size)):
+            if limit is not None and not limit > 0:
+                raise InputError(f"{flag}: {limit} is not above 0; leave it out to keep every run")
+
+
+@dataclass(frozen=True, kw_only=True)
 class Settings:
     host: str = "127.0.0.1"
     port: int = 8000
     token: str | None = field(default=None, repr=False)
     allowed_hosts: tuple[str, ...] = ()
     data_dir: Path | None = None
+    retention: Retention = field(default_factory=Retention)
     fleet: Path | None = None
     planning_only: bool = False
     # At least two, so that one long solve does not hold up every other.

@@ -1,6 +1,7 @@
 """The history through crashes, full disks and other versions."""
 
 import json
+import shutil
 import sqlite3
 import sys
 from contextlib import closing
@@ -33,6 +34,18 @@ def make_database(folder, script):
 
 def version_1(folder, then=""):
     make_database(folder, Path(__file__).with_name("history-v1.sql").read_text() + then)
+
+
+def as_released(folder):
+    """Copy in a history of schema 1, as a killed server left it. Return each run and its trace."""
+    shutil.copy(Path(__file__).with_name("history-v1.sqlite3"), folder / FILE_NAME)
+    with closing(sqlite3.connect(folder / FILE_NAME)) as old:
+        assert old.execute("PRAGMA user_version").fetchone() == (1,)
+        parts = old.execute("SELECT run, lines FROM traces ORDER BY part").fetchall()
+        return [
+            (json.loads(run), b"".join(lines for owner, lines in parts if owner == run_id))
+            for run_id, run in old.execute("SELECT id, document FROM runs ORDER BY number DESC")
+        ]
 
 
 async def whole_trace(history, run_id):
@@ -104,6 +117,19 @@ async def test_a_long_trace_comes_back_in_order(tmp_path):
             history.record_event("a", b'{"t":%d}\n' % t)
             await history.run("a")
         assert await whole_trace(history, "a") == [{"t": t} for t in range(100)]
+
+
+def test_a_history_of_schema_1_opens_whole_and_takes_new_runs(start_server, tmp_path):
+    (interrupted, begun), *over = as_released(tmp_path)
+    with client_of(start_server(data_dir=tmp_path)) as api:
+        new = run_when_over(api, start_run(api, instance=ONE_STEP))
+        newest, failed, *rest = api.get("/runs").json()
+        assert (newest, rest) == (new, [run for run, _ in over])
+        for run, trace in over:
+            assert api.get(f"/runs/{run['id']}/trace").content == trace
+        assert (failed["id"], failed["state"]) == (interrupted["id"], "failed")
+        assert api.get(f"/runs/{failed['id']}/trace").content.startswith(begun)
+        assert trace_of(api, failed["id"])[-1]["run"] == failed
 
 
 async def test_version_1_opens_also_through_a_migration(tmp_path, monkeypatch):
