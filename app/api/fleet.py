@@ -1,8 +1,12 @@
 """The routes about the cubes."""
 
+import asyncio
+
 from fastapi import APIRouter, Request, Response
 
-from ..documents import schemas
+from robots.shows.catalogue import catalogue
+
+from ..documents import schemas, shows
 from ..documents.requests import FaultRequest
 from . import openapi
 from .bodies import json_response, read_small
@@ -36,6 +40,12 @@ async def emergency_stop(control: TheControl) -> Response:
     """Stop every cube at once. It works in every state, whatever the query or the body."""
     await control.emergency_stop("emergency stop")
     return json_response(control.snapshot())
+
+
+@router.get("/shapes", response_model=list[shows.Shape])
+async def list_shapes(control: TheControl) -> Response:
+    """List the named formations, each fitted to the cubes and the floor as they are now."""
+    return json_response(await asyncio.to_thread(catalogue, control.fleet.snapshot()))
 
 
 @router.post(

@@ -1,5 +1,6 @@
 """The one fleet, with everything that listens to it: history, feed, figures and log."""
 
+import asyncio
 import logging
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -35,6 +36,7 @@ class Control:
         self._started_at = ""
         self._logged_state: tuple[str, str] | None = None
         self._emergency_stops = 0
+        self._stopped_at: str | None = None
         self._closing = False
         history.on_error_change = self.feed.publish_snapshot
         fleet.subscribe(self._on_event)
@@ -54,6 +56,8 @@ class Control:
 
     async def emergency_stop(self, reason: str) -> None:
         self._emergency_stops += 1
+        self._stopped_at = datetime.now(UTC).isoformat(timespec="microseconds")
+        asyncio.get_running_loop().call_soon(self.feed.publish_snapshot)  # The cubes come first.
         await self.fleet.emergency_stop(reason)
 
     @contextmanager
@@ -72,17 +76,19 @@ class Control:
         self.reader.close()
 
     def _document(self, event: Event) -> dict[str, Any]:
-        """Add what the fleet does not know: the date, and the state of the disk."""
+        """Add what the fleet does not know: the date, the disk's state and the last stop."""
         document = event.to_json()
         if document.get("run"):
             document["run"]["started_at"] = self._started_at
         if event.event == "snapshot":
             document["history_error"] = self.history.error
+            document["emergency_stop"] = self._stopped_at
         return document
 
     def _on_event(self, event: Event) -> None:
         if event.event == "start":
             self._started_at = datetime.now(UTC).isoformat(timespec="seconds")
+            self._stopped_at = None
         document = self._document(event)
         encoded = orjson.dumps(document)
         self.feed.publish(encoded)
