@@ -1,6 +1,7 @@
 """A show as users write it."""
 
 import re
+import unicodedata
 from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import cache
@@ -11,6 +12,7 @@ from planner.errors import InputError, Node
 from planner.formats import Document, read_document, read_file
 from planner.formats.document import Step as Key
 from planner.formats.document import show as quoted
+from planner.formats.scalars import scalar
 from planner.formats.values import cell, node_name
 from robots.bundled import CONFIGS
 from robots.options import MAX_CUBES, chosen
@@ -78,7 +80,7 @@ def read_show(document: Document, value: object, *path: Key, name: str | None = 
 
 def spellable(text: str, place: str) -> str:
     """Return a text in capitals, with single spaces, or say why cubes cannot spell it."""
-    text = " ".join(text.split())
+    text = " ".join(unicodedata.normalize("NFKC", text).split())  # Full-width letters too.
     if stranger := re.search(r"[^A-Za-z0-9 ]", text):
         raise InputError(f"{place}: cubes cannot spell {stranger[0]!r}; use A to Z and 0 to 9")
     if not 1 <= len(text) <= MAX_TEXT:
@@ -87,7 +89,8 @@ def spellable(text: str, place: str) -> str:
 
 
 def _step(document: Document, value: object, *path: Key) -> Step:
-    fields = document.fields(value, *path, required=(), optional=(*_KINDS, "hold"))
+    given = document.fields(value, *path, required=(), optional=(*_KINDS, "hold"))
+    fields = {key: field for key, field in given.items() if field is not None}
     if sum(kind in fields for kind in _KINDS) != 1:
         raise document.error("give exactly one of shape, text and targets", *path)
     readers = {"shape": _shape, "text": _text, "targets": _targets, "hold": _hold}
@@ -118,6 +121,7 @@ def _targets(document: Document, value: object, *path: Key) -> Any:
 
 
 def _hold(document: Document, value: object, *path: Key) -> Any:
+    value = scalar(value.strip()) if isinstance(value, str) else value
     if isinstance(value, int | float) and not isinstance(value, bool) and 0 <= value <= MAX_HOLD:
         return int(value) if value == int(value) else float(value)
     raise document.error(f"{quoted(value)} is not a number of seconds from 0 to {MAX_HOLD}", *path)

@@ -14,7 +14,8 @@ def test_a_file_as_typed_gives_the_clean_show(tmp_path):
         Steps:
           - {Shape: Letter T, hold: 1.0}
           - text: " no  007 "
-          - text: 2027
+          - {text: 2027, shape: null, hold: "2"}
+          - text: \uff28\uff29
           - targets: [[0, 1.0]]
     """
     (tmp_path / "day.yml").write_text(text.replace("\n        ", "\r\n"), encoding="utf-8-sig")
@@ -24,6 +25,7 @@ def test_a_file_as_typed_gives_the_clean_show(tmp_path):
         Step(shape="letter-t", hold=1),
         Step(text="NO 007"),
         Step(text="2027"),
+        Step(text="HI"),
         Step(targets=((0, 1),)),
     )
     assert load_show(show.to_json()).steps == show.steps
