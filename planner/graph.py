@@ -29,7 +29,7 @@ class Adjacency(NamedTuple):
 class Lane(NamedTuple):
     """What a layout tells vehicles of one direction of an edge. `max_speed` is in m/s."""
 
-    id: str
+    id: str | None = None
     max_speed: float | None = None
 
 
