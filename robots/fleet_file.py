@@ -3,17 +3,18 @@
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from pathlib import Path
-from typing import Literal
+from typing import Any, Literal
 
 from planner.errors import InputError
 from planner.formats import Document, read_document, read_file
 from planner.formats.document import show
-from robots.fields import number
+from robots.fields import number, simulation
 from robots.geometry import Pose
 from robots.layout import Mat
 from robots.options import PROFILE_NAMES, ProfileName, chosen
 from robots.toio import sections
 from robots.toio.radio import Adapter
+from robots.vda5050.spec import VehiclesSpec, read_vehicles
 
 VERSION = 1
 
@@ -37,6 +38,8 @@ class FleetSpec:
     poses: Mapping[str, Pose] = field(default_factory=dict)
     button: Literal["stop", "ignore"] = "stop"
     broker: str | None = None
+    vehicles: VehiclesSpec | None = None
+    """In place of `cubes` and `mat`."""
 
     def __post_init__(self) -> None:
         chosen("profile", self.profile, PROFILE_NAMES)
@@ -44,13 +47,17 @@ class FleetSpec:
         for name, (low, high) in (sections.RANGES | {"patience": _PATIENCE}).items():
             if not low <= getattr(self, name) <= high:
                 raise InputError(f"{name}: {getattr(self, name)} is not from {low} to {high}")
-        if self.cubes is None and not self.simulated:
+        if self.vehicles and (self.cubes or self.mat):
+            raise InputError("vehicles: a fleet has vehicles or cubes on a mat, and not both")
+        if self.cubes is None and not (self.simulated or self.vehicles):
             raise InputError("cubes: a real fleet needs their ids or their number")
         if self.cubes is not None and self.mat is None:
             raise InputError("mat: a fleet with its own cubes needs a mat")
 
     @property
     def count(self) -> int | None:
+        if self.vehicles:
+            return len(self.vehicles.names) or None
         return len(self.cubes) if isinstance(self.cubes, tuple) else self.cubes
 
 
@@ -58,17 +65,27 @@ def load_fleet(path: str | Path) -> FleetSpec:
     """Read a fleet file. A fault in it is an `InputError` that gives the line."""
     document = read_document(read_file(Path(path), _MAX_BYTES, "a fleet file"))
     _check_version(document)
+    required: tuple[str, ...]
+    optional: tuple[str, ...]
+    given = document.data if isinstance(document.data, dict) else ()
+    if any(key.strip().lower() == "vehicles" for key in given):
+        read, required, optional = _read_vehicles, ("vehicles",), ("pitch", "simulated")
+    else:
+        read, required, optional = sections.read_cubes, sections.REQUIRED, sections.OPTIONAL
     fields = document.fields(
-        document.data,
-        required=("version", *sections.REQUIRED),
-        optional=("patience", *sections.OPTIONAL),
+        document.data, required=("version", *required), optional=("patience", *optional)
     )
-    settings = sections.read_cubes(document, fields)
-    if "patience" in fields:
-        settings["patience"] = number(
-            document, fields["patience"], *_PATIENCE, "patience", whole=False
-        )
-    return FleetSpec(**settings)
+    patience = fields.get("patience", FleetSpec.patience)
+    patience = number(document, patience, *_PATIENCE, "patience", whole=False)
+    return FleetSpec(patience=patience, **read(document, fields))
+
+
+def _read_vehicles(document: Document, fields: Mapping[str, Any]) -> dict[str, Any]:
+    settings, _ = simulation(document, fields.get("simulated", False))
+    vehicles = read_vehicles(
+        document, fields["vehicles"], simulated=settings["simulated"], pitch=fields.get("pitch")
+    )
+    return settings | {"vehicles": vehicles}
 
 
 def _check_version(document: Document) -> None:

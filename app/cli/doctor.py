@@ -52,6 +52,8 @@ def doctor(
         typer.echo(text, err=bool(format))
 
     spec = robots.load_fleet(fleet) if fleet else None
+    if spec and spec.vehicles:
+        raise InputError(f"{fleet}: the doctor is for cubes, and this fleet has vehicles")
     checkup = asyncio.run(examine(spec, seconds, show, blink=blink))
     findings = checkup.findings
     if format:

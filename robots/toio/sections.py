@@ -7,11 +7,11 @@ from typing import Any
 from planner.errors import InputError
 from planner.formats.document import Document, Step, show
 from robots.bundled import mats
-from robots.fields import number
+from robots.fields import number, simulation, word
 from robots.geometry import Pose
 from robots.layout import BORDER, LAST_COORDINATE, MIN_PITCH, Mat
 from robots.mqtt.broker import Broker, topic_level
-from robots.options import MAX_CUBES, PROFILE_NAMES, chosen
+from robots.options import MAX_CUBES
 from robots.toio.radio import Adapter
 
 RANGES = {"pitch": (MIN_PITCH, 1000), "speed": (10, 115), "report_ms": (10, 100)}
@@ -34,19 +34,16 @@ def read_cubes(document: Document, fields: Mapping[str, Any]) -> dict[str, Any]:
     cubes, mat = _cubes(document, fields["cubes"]), _mat(document, fields["mat"])
     adapters = _adapters(document, fields.get("adapters") or [])
     settings |= {"cubes": cubes, "mat": mat, "adapters": adapters}
-    settings |= _simulation(document, fields.get("simulated", False), cubes, mat)
+    simulated, details = simulation(document, fields.get("simulated", False), "poses")
+    settings |= simulated | {"poses": _poses(document, details.get("poses", {}), cubes, mat)}
     if "button" in fields:
-        settings["button"] = _word(document, fields["button"], BUTTON_CHOICES, "button")
+        settings["button"] = word(document, fields["button"], BUTTON_CHOICES, "button")
     if fields.get("broker") is not None:
         settings["broker"] = str(_parsed(document, Broker.parse, fields["broker"], "broker"))
     if any(adapter.relay for adapter in adapters):
         _check_relays(document, settings)
     _check_links(document, adapters, cubes if isinstance(cubes, int) else len(cubes))
     return settings
-
-
-def _word(document: Document, value: object, choices: tuple[str, ...], *path: Step) -> str:
-    return chosen(document.place(*path), str(value).strip().lower(), choices)
 
 
 def _parsed(document: Document, parse: Callable[[str], Any], value: object, *path: Step) -> Any:
@@ -77,7 +74,7 @@ def _cubes(document: Document, value: object) -> tuple[str, ...] | int:
 
 def _mat(document: Document, value: object) -> Mat:
     if not isinstance(value, Mapping):
-        return mats()[_word(document, value, tuple(mats()), "mat")]
+        return mats()[word(document, value, tuple(mats()), "mat")]
     fields = document.fields(value, "mat", required=_SIDES)
     mat = Mat(**{s: number(document, fields[s], 0, LAST_COORDINATE, "mat", s) for s in _SIDES})
     if min(mat.right - mat.left, mat.bottom - mat.top) < 2 * BORDER:
@@ -134,15 +131,9 @@ def _check_links(document: Document, adapters: tuple[Adapter, ...], count: int) 
         raise document.error(f"{cause}; list more adapters, or raise their links", "cubes")
 
 
-def _simulation(
-    document: Document, value: object, cubes: tuple[str, ...] | int, mat: Mat
-) -> dict[str, Any]:
-    if isinstance(value, bool):
-        return {"simulated": value}
-    if not isinstance(value, Mapping):
-        raise document.error(f"{show(value)} is neither true nor false", "simulated")
-    fields = document.fields(value, "simulated", required=(), optional=("profile", "poses"))
-    poses = fields.get("poses", {})
+def _poses(
+    document: Document, poses: object, cubes: tuple[str, ...] | int, mat: Mat
+) -> dict[str, Pose]:
     if not isinstance(poses, Mapping):
         raise document.error("write it like {a1B: [120, 300, 45]}", "simulated", "poses")
     placed = {}
@@ -156,7 +147,4 @@ def _simulation(
         y = number(document, pose[1], mat.top, mat.bottom, *path, 1, whole=False)
         angle = number(document, pose[2], 0, 360, *path, 2, whole=False)
         placed[cube] = Pose(complex(x, y), angle)
-    profile = _word(
-        document, fields.get("profile", "nominal"), PROFILE_NAMES, "simulated", "profile"
-    )
-    return {"simulated": True, "profile": profile, "poses": placed}
+    return placed

@@ -47,6 +47,14 @@ def test_the_example_shows_the_defaults():
     assert example == FleetSpec(cubes=8, mat=RING, simulated=False)
 
 
+def test_vehicles_take_the_place_of_cubes_and_all_that_is_theirs(load):
+    text = "version: 1\npitch: 1.5\nsimulated: true\nvehicles: {diameter: 0.8, names: [a/b]}\n"
+    spec = load(text)
+    assert (spec.count, spec.cubes, spec.vehicles.pitch) == (1, None, 1.5)
+    with pytest.raises(InputError, match=r"fleet.yaml:5: mat"):
+        load(text + "mat: ring")
+
+
 def test_relays_stand_beside_adapters(load):
     spec = load(VERSION_1 + "  - {relay: window, links: 3}\nbroker: mqtt://pi\nbutton: Ignore")
     assert spec.adapters[-1] == Adapter(links=3, relay="window")

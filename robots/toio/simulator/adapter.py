@@ -69,7 +69,7 @@ class Connection:
     def grant_interval(self, least_ms: float, most_ms: float) -> float | None:
         if self.adapter.hangs_up_on_interval:
             self.drop()
-        return most_ms if self.adapter.grants_interval else None
+        return most_ms if self.up and self.adapter.grants_interval else None
 
     async def close(self) -> None:
         await self.adapter.answer()
