@@ -73,9 +73,18 @@ class Roadmap:
         return [
             onward
             for onward in self.neighbours[cell]
-            if left[onward] + (1 if self.uniform else self._length(cell, onward))
-            < left[cell] + _ROUNDING
+            if left[onward] + self.length(cell, onward) < left[cell] + _ROUNDING
         ]
+
+    def shortest(self, cell: int, target: int) -> list[int]:
+        """Return a shortest route, with both its ends. There must be one."""
+        route = [cell]
+        while route[-1] != target:
+            route.append(self.shortest_ways(route[-1], target)[0])
+        return route
+
+    def length(self, a: int, b: int) -> float:
+        return 1 if self.uniform else self._length(a, b)
 
     def fillable(self, cells: Sequence[int], targets: Sequence[int]) -> Instance:
         """Return the instance with as many of `targets`, nearest first, as each region can fill."""

@@ -25,6 +25,8 @@ class Motion:
     turn_per_radian: float
     look_ahead: float
     """A robot reserves its next cell this far from the last one that it holds."""
+    clearance: float = 0.0
+    """How far apart two centres must keep, if the map's nodes may lie closer than that."""
 
     def turn(self, heading: complex, way: complex) -> float:
         """Return the seconds lost in changing direction."""

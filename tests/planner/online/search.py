@@ -7,10 +7,13 @@ from itertools import pairwise
 from planner.online.configuration import Exchange, Move
 
 
-def assert_always_finishes(rules, agents, neighbours, targets, longest_trail=2, proved=None):
+def assert_always_finishes(
+    rules, agents, neighbours, targets, longest_trail=2, proved=None, check=None
+):
     """With no cycle, a fair schedule ends where nothing more can happen; that must be the goal.
 
-    `proved` holds states that another search of the same graph has been through.
+    `proved` holds states that another search of the same graph has been through. `check` is shown
+    the trails of each state.
     """
     proved, on_the_way = set() if proved is None else proved, set()
 
@@ -20,6 +23,8 @@ def assert_always_finishes(rules, agents, neighbours, targets, longest_trail=2, 
         if state in proved:
             return
         _check_safe(before, agents, neighbours)
+        if check:
+            check([*map(list, before.configuration.trails.values())])
         on_the_way.add(state)
         onward = [after for agent in agents for after in _events(before, agent, longest_trail)]
         for after in onward:
