@@ -12,7 +12,7 @@ from robots.toio.radio import Radio, Sighting
 
 _NAMESAKE_SECONDS = 0.7
 """A scan goes on for this long after the last cube, or it would miss a second with the same id."""
-_RESCAN_SECONDS, _OTHER_ADAPTERS_SECONDS = 1.0, 0.15
+_OTHER_ADAPTERS_SECONDS = 0.15
 _ATTEMPTS = 8
 
 
@@ -55,13 +55,12 @@ async def find(
 async def find_again(radio: Radio, name: str | None, address: str | None) -> Sighting | None:
     """BlueZ forgets a device soon after a scan. Ids are not unique, so an address comes first."""
 
-    def among(heard: Collection[Sighting]) -> list[Sighting]:
+    def fits(each: Sighting) -> bool:
         if address:
-            return [each for each in heard if each.address == address and not each.in_use]
-        return [each for each in heard if each.id == name and not each.problem]
+            return each.address == address and not each.in_use
+        return each.id == name and not each.problem
 
-    linger = _OTHER_ADAPTERS_SECONDS if address else _NAMESAKE_SECONDS
-    found = among(await radio.scan(_RESCAN_SECONDS, lambda heard: bool(among(heard)), linger))
+    found = await radio.rescan(fits, _OTHER_ADAPTERS_SECONDS if address else _NAMESAKE_SECONDS)
     return found[0] if len(found) == 1 else None
 
 

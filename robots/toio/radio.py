@@ -1,9 +1,7 @@
 """All of a fleet's adapters: finding cubes, and sharing links out among the adapters."""
 
 import asyncio
-import re
 from collections.abc import Callable, Collection, Sequence
-from contextlib import suppress
 from dataclasses import dataclass, field
 from functools import partial
 from typing import NamedTuple
@@ -11,13 +9,13 @@ from typing import NamedTuple
 from robots.errors import BluetoothError, OutOfLinksError, RefusedError
 from robots.toio import protocol
 from robots.toio.bluetooth import Backend, LocalCentral
-from robots.toio.central import Advert, Central
+from robots.toio.central import Central
 from robots.toio.link import Link
 from robots.toio.protocol import Channel, Message
+from robots.toio.survey import Sighting as Sighting
+from robots.toio.survey import Survey
 
-_NAME = re.compile(r"toio(?: Core Cube)?-([0-9A-Za-z]{3})\b")
-_FAULTY_ID = "31j"
-_NAME_SECONDS = 3.0
+_RESCAN_SECONDS = 1.0
 _CAP_SECONDS = 15.0
 _REFUSALS_WHEN_FULL = 6
 """Connects also fail at random, but not this often in a row. A timeout counts as half of them."""
@@ -29,67 +27,6 @@ class Adapter(NamedTuple):
     name: str | None = None
     links: int = 8
     relay: str | None = None
-
-
-@dataclass
-class Sighting:
-    """A cube on the air, and the adapters that saw it."""
-
-    address: str
-    name: str | None = None
-    in_use: bool = False
-    seen_by: set[str] = field(default_factory=set)
-
-    @property
-    def id(self) -> str | None:
-        return found[1] if (found := _NAME.match(self.name or "")) else None
-
-    @property
-    def problem(self) -> str | None:
-        if self.in_use:
-            return "another program is linked to it; end that program"
-        if self.name is None:
-            return "its name did not arrive; bring it nearer, and try again"
-        if self.id is None:
-            return "its firmware is too old to give its id; update it with the toio app"
-        if self.id == _FAULTY_ID:
-            return "that id is a sign of a faulty state; switch the cube off and on"
-        return None
-
-
-class _Survey:
-    """What one scan has heard, on all adapters."""
-
-    def __init__(self, enough: Callable[[Collection[Sighting]], bool]) -> None:
-        self.found: dict[str, Sighting] = {}
-        self._enough = enough
-        self._nameless: set[str] = set()
-        self._done, self._all_named = asyncio.Event(), asyncio.Event()
-
-    def hear(self, central: str, advert: Advert) -> None:
-        sighting = self.found.setdefault(advert.address, Sighting(advert.address))
-        sighting.seen_by.add(central)
-        sighting.in_use |= advert.in_use
-        if advert.name and advert.name != sighting.name:
-            sighting.name = advert.name
-            self._nameless.discard(advert.address)
-            if not self._nameless:
-                self._all_named.set()
-        elif sighting.name:
-            return
-        else:
-            self._nameless.add(advert.address)
-            self._all_named.clear()
-        if self._enough(self.found.values()):
-            self._done.set()
-
-    async def wait(self, seconds: float, linger: float) -> None:
-        with suppress(TimeoutError):
-            await asyncio.wait_for(self._done.wait(), seconds)
-            await asyncio.sleep(linger)
-        if self._nameless:
-            with suppress(TimeoutError):
-                await asyncio.wait_for(self._all_named.wait(), _NAME_SECONDS)
 
 
 @dataclass
@@ -142,6 +79,9 @@ class Radio:
         self._adapters, self._backend, self._relay = adapters, backend, relay
         self._report_ms = report_ms
         self._loads: dict[Adapter, _Load] = {}
+        self._sought: dict[Callable[[Sighting], bool], float] = {}
+        self._rescanning = asyncio.Lock()
+        self._last_rescan: list[Sighting] | BluetoothError = []
 
     @property
     def adapters(self) -> list[Adapter]:
@@ -160,19 +100,20 @@ class Radio:
         It fails only if all of them do.
         """
         await self._take_stock()
-        survey = _Survey(enough)
+        survey = Survey(enough)
 
-        async def listen(central: Central) -> None:
+        async def listen(load: _Load) -> None:
+            central = load.central
             try:
-                async with central.scanning(partial(survey.hear, central.name)):
+                async with load.turn, central.scanning(partial(survey.hear, central.name)):
                     self.problems.pop(central.name, None)
                     await survey.wait(seconds, linger)
             except BluetoothError as error:
                 self.problems[central.name] = str(error)
 
-        centrals = [load.central for load in self._loads.values() if len(load.links) < load.most]
+        loads = [load for load in self._loads.values() if len(load.links) < load.most]
         async with asyncio.TaskGroup() as group:
-            scans = {central.name: group.create_task(listen(central)) for central in centrals}
+            scans = {load.central.name: group.create_task(listen(load)) for load in loads}
             # One that failed last time gets another chance, but must not hold the others up.
             if sound := [scan for name, scan in scans.items() if name not in self.problems]:
                 await asyncio.wait(sound)
@@ -181,6 +122,19 @@ class Radio:
         if scans and scans.keys() <= self.problems.keys():
             raise BluetoothError(". ".join(self.problems[name] for name in scans))
         return sorted(survey.found.values(), key=lambda cube: (cube.id or "", cube.address))
+
+    async def rescan(self, fits: Callable[[Sighting], bool], linger: float) -> list[Sighting]:
+        """Scan briefly for one cube. Cubes are often lost together, so callers share a scan."""
+        self._sought[fits] = linger
+        try:
+            async with self._rescanning:
+                if fits in self._sought:
+                    await self._scan_for(dict(self._sought))
+        finally:
+            self._sought.pop(fits, None)
+        if isinstance(self._last_rescan, BluetoothError):
+            raise BluetoothError(str(self._last_rescan))
+        return list(filter(fits, self._last_rescan))
 
     async def open(
         self,
@@ -231,6 +185,17 @@ class Radio:
         loads = self._loads.values()
         await asyncio.gather(*[self.close(link) for load in loads for link in load.links])
         await asyncio.gather(*[load.central.close() for load in loads])
+
+    async def _scan_for(self, sought: dict[Callable[[Sighting], bool], float]) -> None:
+        def enough(heard: Collection[Sighting]) -> bool:
+            return len(heard) >= len(sought) and all(any(map(fits, heard)) for fits in sought)
+
+        try:
+            self._last_rescan = await self.scan(_RESCAN_SECONDS, enough, max(sought.values()))
+        except BluetoothError as error:
+            self._last_rescan = error
+        for fits in sought:
+            self._sought.pop(fits, None)
 
     async def _take_stock(self) -> None:
         """Adapters may be plugged in at any time."""
