@@ -36,14 +36,27 @@ def tswap_rules(
 
 
 def check_spacing(
-    graph: Graph, spacing: Spacing, starts: Sequence[int], targets: Sequence[int]
+    graph: Graph,
+    spacing: Spacing,
+    starts: Sequence[int],
+    targets: Sequence[int],
+    *,
+    baseline: bool = False,
 ) -> None:
-    """Refuse targets that agents on `starts` could reach, but for the room that they take."""
+    """Refuse targets that agents on `starts` could reach, but for the room that they take.
+
+    A `baseline` keeps no order of passage, and may take any lane.
+    """
 
     def name(cell: int) -> str:
         return f"{graph.node(cell)!r:.60}"
 
     apart = f"closer than the {spacing.clearance:g} that two robots keep apart"
+    for a in range(len(graph)) if baseline else ():
+        for b in graph.neighbours(a):
+            for cell in sorted(spacing.near(a, b) - {a, b}):
+                cause = f"{name(cell)} and the lane from {name(a)} to {name(b)} are {apart}"
+                raise InputError(f"policy: {cause}; use the policy tswap", graph.node(cell))
     for target in targets:
         for other in sorted(spacing.near(target, target).intersection(targets) - {target}):
             cause = f"{name(target)} and {name(other)} are {apart}"

@@ -105,3 +105,8 @@ def test_what_bodies_forbid_is_refused_with_the_reason(graph, starts, targets, m
     ends = ([*map(graph.vertex, names)] for names in (starts, targets))
     with pytest.raises(InputError, match=message):
         check_spacing(graph, Spacing(points_of(graph), CLEARANCE), *ends)
+
+
+def test_a_baseline_is_refused_wherever_nodes_lie_close():
+    with pytest.raises(InputError, match="'p' and the lane from 'a' to 'b' are closer"):
+        check_spacing(BAY, Spacing(points_of(BAY), CLEARANCE), [0], [2], baseline=True)
