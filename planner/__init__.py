@@ -3,29 +3,40 @@
 from importlib import import_module
 from typing import TYPE_CHECKING
 
-from planner.errors import InputError, LimitError, OutOfTimeError, PlannerError
+from planner.errors import InputError, InputWarning, LimitError, OutOfTimeError, PlannerError
 from planner.limits import Limits
 
 if TYPE_CHECKING:
-    from planner.formats import load
+    from planner.checking import check
+    from planner.formats import load, random_instance
     from planner.instance import Instance
     from planner.plan import Plan
     from planner.solvers import solve
 
 __all__ = [
     "InputError",
+    "InputWarning",
     "Instance",
     "LimitError",
     "Limits",
     "OutOfTimeError",
     "Plan",
     "PlannerError",
+    "check",
     "load",
+    "random_instance",
     "solve",
 ]
 
 # Numba takes a third of a second to import, so these wait until they are used.
-_HOMES = {"Instance": "instance", "Plan": "plan", "load": "formats", "solve": "solvers"}
+_HOMES = {
+    "Instance": "instance",
+    "Plan": "plan",
+    "check": "checking",
+    "load": "formats",
+    "random_instance": "formats",
+    "solve": "solvers",
+}
 
 if not TYPE_CHECKING:
 

@@ -1,12 +1,13 @@
 """What the planner raises. Every error survives pickling, so it can leave a worker process."""
 
-from typing import TYPE_CHECKING
-
-if TYPE_CHECKING:
-    from planner.graph import Graph
+from typing import Any, Protocol
 
 Node = tuple[int, int] | str
 """A place as users name it: a grid cell `(x, y)` or a graph node's name."""
+
+
+class _Map(Protocol):
+    def to_json(self) -> dict[str, Any]: ...
 
 
 class PlannerError(Exception):
@@ -19,7 +20,7 @@ class InputError(PlannerError, ValueError):
     `cell` is the place at fault, if it has one, and `graph` its map, if that could be read.
     """
 
-    graph: "Graph | None" = None
+    graph: _Map | None = None
 
     def __init__(self, message: str, cell: Node | None = None) -> None:
         super().__init__(message)
@@ -32,3 +33,12 @@ class LimitError(InputError):
 
 class OutOfTimeError(PlannerError, TimeoutError):
     """The time limit passed before any valid plan was found."""
+
+
+class InputWarning(UserWarning):
+    """A remark: the input was read, but perhaps not as its author meant it."""
+
+
+def printable(text: str) -> str:
+    """Escape whatever could steer a terminal or break a line of a log."""
+    return "".join(c if c.isprintable() else ascii(c)[1:-1] for c in text)

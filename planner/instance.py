@@ -1,8 +1,9 @@
 """An instance: a map, starts and targets, known to be solvable."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Hashable, Mapping, Sequence
 from contextlib import suppress
 from itertools import chain
+from types import MappingProxyType
 from typing import Any, Literal
 
 import numpy as np
@@ -12,6 +13,8 @@ from planner.distances import regions
 from planner.errors import InputError
 from planner.graph import Graph, Grid
 from planner.limits import DEFAULT_LIMITS, Limits
+from planner.writing import notebook_picture
+from planner.writing.tracks import Tracks
 
 Role = Literal["start", "target"]
 Place = Callable[[Role, int], str]
@@ -25,6 +28,16 @@ def list_place(role: Role, index: int) -> str:
 class Instance:
     """`starts` and `targets` hold vertices of `graph`, and `region` numbers its pieces."""
 
+    # What a reader knows besides.
+    names: Sequence[str] | None = None
+    """The agents' names, if the file gives them."""
+    remarks: Sequence[str] = ()
+    """Where the input may have been read otherwise than its author meant it."""
+    own_nodes: Mapping[str, Hashable] = MappingProxyType({})
+    """The nodes of a networkx graph, by the names that stand for them."""
+    files: tuple[str, str] = ("instance", "map")
+    """The names of the agents' file and of the map's."""
+
     def __init__(
         self,
         graph: Graph,
@@ -35,6 +48,8 @@ class Instance:
         limits: Limits = DEFAULT_LIMITS,
     ) -> None:
         """Take cells or node names, and refuse what no plan could solve."""
+        if not isinstance(graph, Graph):
+            raise InputError("graph: it must be a Graph; for an array or a dict, use planner.load")
         limits.check_agents(len(starts))
         limits.check_agents(len(targets), "targets")
         self.graph = graph
@@ -55,6 +70,19 @@ class Instance:
             "targets": self.graph.nodes_json(self.targets),
         }
 
+    def __repr__(self) -> str:
+        graph = self.graph
+        ground = (
+            f"{graph.width} by {graph.height} grid"
+            if isinstance(graph, Grid)
+            else f"graph of {len(graph):,} nodes"
+        )
+        return f"<Instance: {len(self.starts):,} agents, {len(self.targets):,} targets, {ground}>"
+
+    def _repr_mimebundle_(self, **_: object) -> dict[str, Any]:
+        offsets = np.arange(len(self.starts) + 1)
+        return notebook_picture(Tracks(self.graph, self.targets, self.starts, offsets))
+
     def _check_distinct(self, vertices: Ints, role: Role, place: Place) -> None:
         if np.bincount(vertices, minlength=1).max() <= 1:
             return
@@ -71,8 +99,8 @@ class Instance:
     def _check_enough_agents(self, place: Place) -> None:
         if len(self.starts) < len(self.targets):
             raise InputError(
-                f"starts: too few agents, {len(self.starts)} for {len(self.targets)} targets; "
-                "add starts or remove targets"
+                f"too few agents, {len(self.starts)} for {len(self.targets)} targets; "
+                "add agents or remove targets"
             )
         count = int(self.region.max(initial=0)) + 1
         agents = np.bincount(self.region[self.starts], minlength=count)
@@ -103,12 +131,13 @@ def _locate(
 
 
 def _vertices(graph: Graph, nodes: Sequence[object], role: Role, place: Place) -> Ints:
+    nodes = nodes.tolist() if isinstance(nodes, np.ndarray) else nodes
     if isinstance(graph, Grid) and (found := _grid_vertices(graph, nodes)) is not None:
         return found
     vertices = np.empty(len(nodes), np.int32)
     for index, node in enumerate(nodes):
         try:
-            vertices[index] = graph.vertex(node)
+            vertices[index] = graph.vertex(node.tolist() if isinstance(node, np.ndarray) else node)
         except InputError as error:
             raise InputError(f"{place(role, index)}: {role} {error}", error.cell) from None
     return vertices

@@ -3,9 +3,12 @@
 from dataclasses import dataclass
 from functools import cache
 from pathlib import Path
-from typing import Any
 
-from planner.formats import Source, instance_from_json, read_document
+from planner.checking import review
+from planner.formats import Document, Source, open_files, read_document
+from planner.formats.detect import lowered
+from planner.formats.objects import plain
+from planner.formats.plans import listed_paths
 from planner.instance import Instance
 from robots.events import Json
 from robots.layout import Mat
@@ -32,7 +35,7 @@ class Demo:
 
 @cache
 def demos() -> dict[str, Demo]:
-    found = [_demo(file) for file in (CONFIGS / "demos").glob("*.yaml")]
+    found = [*map(_bundled_demo, demo_files().values())]
     # The largest and simplest come first, since a menu's first entry is its default.
     found.sort(key=lambda demo: (-len(demo.instance.starts), -len(demo.instance.graph), demo.name))
     return {demo.name: demo for demo in found}
@@ -42,22 +45,32 @@ def demo(name: str) -> Demo:
     return demos()[chosen("demo", name, tuple(demos()))]
 
 
+def demo_files() -> dict[str, Path]:
+    return {file.stem: file for file in sorted((CONFIGS / "demos").glob("*.yaml"))}
+
+
 def example_files() -> dict[str, Path]:
     return {file.stem: file for file in sorted((CONFIGS / "examples").glob("*.json"))}
 
 
 @cache
 def mats() -> dict[str, Mat]:
-    sides = _read(CONFIGS / "mats.yaml")
+    sides = read_document(Source("mats.yaml", (CONFIGS / "mats.yaml").read_bytes())).data
     return {name: Mat(name=name, **each) for name, each in sides.items()}
 
 
-def _demo(file: Path) -> Demo:
-    data = _read(file)
-    instance = instance_from_json(data["instance"])
-    plan = [[instance.graph.vertex(node) for node in path] for path in data.get("plan", ())]
-    return Demo(file.stem, data["description"], instance, plan or None)
+def read_demo(document: Document, instance: Instance) -> Demo:
+    """Read the rest of a demo's file. Robots follow its plan, so that must be valid."""
+    fields, plan = lowered(document.data), None
+    if fields.get("plan"):
+        judged = review(instance, listed_paths(document, fields["plan"], "plan"))
+        for violation in judged.verdict.violations[:1]:
+            raise document.error(violation.message, "plan")
+        plan = [[instance.graph.vertex(node) for node in plain(path)] for path in judged.plan.paths]
+    return Demo(Path(document.name).stem, str(fields.get("description") or ""), instance, plan)
 
 
-def _read(file: Path) -> Any:
-    return read_document(Source(file.name, file.read_bytes())).data
+def _bundled_demo(file: Path) -> Demo:
+    files = open_files([file])
+    assert files.demo
+    return read_demo(files.demo, files.instance())

@@ -1,9 +1,12 @@
 """One run from start to end, with no server, in real or in virtual time."""
 
 import asyncio
+import operator
 import signal
-from collections.abc import Collection, Iterator, Sequence
-from contextlib import contextmanager
+from collections.abc import Collection, Coroutine, Iterator, Sequence
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import contextmanager, suppress
+from typing import Any, Self, TypeVar
 
 from planner.errors import InputError
 from planner.instance import Instance
@@ -14,6 +17,8 @@ from robots.fleet_file import FleetSpec
 from robots.options import Policy
 from robots.toio.simulator.faults import ScheduledFault
 from robots.virtual_time import VirtualTimeLoop
+
+_Result = TypeVar("_Result")
 
 
 def run_headless(
@@ -30,28 +35,63 @@ def run_headless(
     """Return the run once it is over and the cubes are let go. `fast` chooses virtual time.
 
     Each of `stop_signals` is an emergency stop; they can be given only in the main thread.
+    Inside a running event loop, as in Jupyter, the run and `listener` get another thread.
     """
     if fast and spec and not spec.simulated:
         raise InputError("fast: real cubes need real time; drop it, or simulate the fleet")
 
-    async def drive() -> Run:
-        fleet = Fleet(spec, seed=seed)
+    async def prepare() -> tuple[Fleet, asyncio.AbstractEventLoop]:
+        fleet = Fleet(spec, seed=operator.index(seed))
         await fleet.warm_up([policy])
-        with _stopped_by(stop_signals, fleet):
-            async with fleet:
-                if listener:
-                    fleet.subscribe(listener)
-                await fleet.start(task, policy=policy, faults=faults)
-                return await fleet.wait()
+        return fleet, asyncio.get_running_loop()
 
-    with asyncio.Runner(loop_factory=VirtualTimeLoop if fast else None) as runner:
-        return runner.run(drive())
+    async def drive(fleet: Fleet) -> Run:
+        async with fleet:
+            if listener:
+                fleet.subscribe(listener)
+            await fleet.start(task, policy=policy, faults=faults)
+            return await fleet.wait()
+
+    with _Runner(fast) as runner:
+        fleet, loop = runner.run(prepare())
+        with _stopped_by(stop_signals, fleet, loop):
+            return runner.run(drive(fleet))
+
+
+class _Runner:
+    """An `asyncio.Runner`, in a thread of its own where this one already runs a loop."""
+
+    def __init__(self, fast: bool) -> None:
+        self._runner = asyncio.Runner(loop_factory=VirtualTimeLoop if fast else None)
+        self._thread: ThreadPoolExecutor | None = None
+        with suppress(RuntimeError):
+            asyncio.get_running_loop()
+            self._thread = ThreadPoolExecutor(1, "fleet")
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        if not self._thread:
+            return self._runner.close()
+        with self._thread:
+            return self._thread.submit(self._runner.close).result()
+
+    def run(self, work: Coroutine[Any, Any, _Result]) -> _Result:
+        if not self._thread:
+            return self._runner.run(work)
+        loop = self._thread.submit(self._runner.get_loop).result()
+        task = loop.create_task(work)
+        try:
+            return self._thread.submit(loop.run_until_complete, task).result()
+        finally:  # A notebook's interrupt must not leave the robots driving.
+            loop.call_soon_threadsafe(task.cancel)
 
 
 @contextmanager
-def _stopped_by(signals: Collection[signal.Signals], fleet: Fleet) -> Iterator[None]:
-    loop = asyncio.get_running_loop()
-
+def _stopped_by(
+    signals: Collection[signal.Signals], fleet: Fleet, loop: asyncio.AbstractEventLoop
+) -> Iterator[None]:
     def stop(number: int, _: object) -> None:
         asyncio.run_coroutine_threadsafe(fleet.emergency_stop(signal.Signals(number).name), loop)
 

@@ -28,8 +28,18 @@ _MEANINGS = {
 }
 WORKER_STATUSES = (413, 422, 429, 500, 503, 504)
 
+_INSTANCE = {"map": ["..@", "..."], "starts": [[0, 0], [0, 1]], "targets": [[1, 0], [1, 1]]}
+_PATHS = [[[0, 0], [1, 0]], [[0, 1], [1, 1]]]
+_INSTANCE_FILES = {
+    "instance": "A whole instance, or one that names its `map`.",
+    "map": "A map, for a `scenario` or an `instance`.",
+    "scenario": "The agents.",
+    "image": "The image that a ROS `map` names.",
+}
+
 _UNSEEN_MODELS: tuple[type[BaseModel], ...] = (
     schemas.Problem,
+    schemas.CheckRequest,
     requests.RunRequest,
     requests.TargetsRequest,
     requests.FaultRequest,
@@ -55,25 +65,26 @@ def json_body(model: type[BaseModel]) -> dict[str, Any]:
 
 
 def instance_body() -> dict[str, Any]:
-    instance = {
-        "schema": {"oneOf": [_reference(schemas.GridInstance), _reference(schemas.GraphInstance)]},
-        "example": {
-            "map": ["..@.", "...."],
-            "starts": [[0, 0], [0, 1]],
-            "targets": [[3, 0], [3, 1]],
-        },
+    either = {"oneOf": [_reference(schemas.GridInstance), _reference(schemas.GraphInstance)]}
+    return _document_or_files({"schema": either, "example": _INSTANCE}, _INSTANCE_FILES)
+
+
+def check_body() -> dict[str, Any]:
+    example = {"instance": _INSTANCE, "plan": {"paths": _PATHS}}
+    document = {"schema": _reference(schemas.CheckRequest), "example": example}
+    return _document_or_files(document, {**_INSTANCE_FILES, "plan": "A plan, in any format."})
+
+
+def _document_or_files(document: dict[str, Any], files: dict[str, str]) -> dict[str, Any]:
+    fields = {
+        name: {"type": "string", "format": "binary", "description": meaning}
+        for name, meaning in files.items()
     }
-    file = {"type": "string", "format": "binary"}
-    form = {
-        "type": "object",
-        "description": "The files `map` and `scenario`, or one file `instance`.",
-        "properties": {"map": file, "scenario": file, "instance": file},
-        "additionalProperties": False,
-    }
+    form = {"type": "object", "properties": fields, "additionalProperties": False}
     return _body(
         {
-            "application/json": instance,
-            "application/yaml": instance,
+            "application/json": document,
+            "application/yaml": document,
             "multipart/form-data": {"schema": form},
         }
     )

@@ -1,7 +1,5 @@
 """`tswap check`."""
 
-import json
-from dataclasses import asdict
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
@@ -10,9 +8,10 @@ import typer
 from planner.errors import InputError
 
 from .exits import FAILED
+from .inputs import Blocks, CellSize, Choice, DrawSeed, Random, open_task, print_remarks
 from .limits import limits_from_environment
-from .options import Agents, JsonFormat
-from .output import metric_rows, print_table
+from .options import Agents, Following, JsonFormat
+from .output import metric_rows, print_json, print_table
 
 if TYPE_CHECKING:
     from planner.validation import Verdict
@@ -23,50 +22,44 @@ def check(
         list[Path],
         typer.Argument(
             metavar="MAP SCENARIO PLAN | INSTANCE PLAN",
-            help="The plan may come from any solver, in any format but svg.",
+            help="The plan may come from any solver, in any format but a picture.",
         ),
     ],
     agents: Agents = None,
+    random: Random = None,
+    seed: DrawSeed = 0,
+    blocks: Blocks = 0,
+    cell_size: CellSize = None,
+    following: Following = True,
     format: JsonFormat = None,
 ) -> None:
     """Judge a plan, and measure it. The exit status is 1 if it is not valid.
 
-    Without --agents, a plan with N paths is judged on the first N rows of a MovingAI scenario.
+    Without --agents, a plan with N paths is judged on the first N rows of a scenario.
     """
-    if len(files) not in (2, 3):
+    if len(files) < 2:
         raise InputError("give MAP SCENARIO PLAN, or INSTANCE PLAN")
-    limits = limits_from_environment()
+    limits, choice = limits_from_environment(), Choice(agents, random, seed, blocks)
 
-    from planner import formats
-    from planner.validation import judge
+    from planner import checking, formats
 
-    sources = formats.open_sources(files[:-1], limits)
-    paths = formats.read_paths(formats.open_plan(files[-1], limits), limits)
-    instance = formats.read_instance(sources, agents=agents, limits=limits)
-    listed, planned = len(instance.starts), len(paths.lengths)
-    judged: object = listed
-    if agents is None and 0 < planned < listed and formats.lists_a_pool(sources, limits):
-        instance = formats.read_instance(sources, agents=planned, limits=limits)
-        judged = f"{planned}, the first of the scenario's {listed}"
-    verdict = judge(instance, paths)
+    task = open_task(files[:-1], cell_size, limits)
+    plan = formats.read_paths(formats.open_plan(files[-1], limits), limits)
+    whole = choice.of(task)
+    instance = checking.as_planned(whole, task, plan) if choice.is_all else whole
+    review = checking.review(instance, plan, following=following)
+    print_remarks(review.remarks)
     if format:
-        typer.echo(json.dumps(_as_json(verdict, len(instance.starts))))
-    elif verdict.valid:
-        print_table({"plan": "valid", "agents": judged, **metric_rows(verdict.metrics)})
+        print_json(review.to_json())
+    elif review.verdict.valid:
+        judged = f"{len(instance.starts)}"
+        if instance is not whole:
+            judged += f", the first of the scenario's {len(whole.starts)}"
+        print_table({"plan": "valid", "agents": judged, **metric_rows(review.verdict.metrics)})
     else:
-        _print_violations(verdict)
-    if not verdict.valid:
+        _print_violations(review.verdict)
+    if not review.verdict.valid:
         raise typer.Exit(FAILED)
-
-
-def _as_json(verdict: "Verdict", agents: int) -> dict[str, object]:
-    return {
-        "valid": verdict.valid,
-        "agents": agents,
-        **verdict.metrics,
-        "violation_count": verdict.count,
-        "violations": [asdict(violation) for violation in verdict.violations],
-    }
 
 
 def _print_violations(verdict: "Verdict") -> None:

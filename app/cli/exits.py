@@ -4,7 +4,7 @@ import io
 import os
 import sys
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from typing import NoReturn
 
 from planner.errors import InputError, PlannerError
@@ -30,6 +30,8 @@ def exit_statuses() -> Iterator[None]:
         if os.environ.get("TSWAP_DEBUG"):
             raise
         _leave(*_explain(error))
+    finally:
+        _drop_unwritable_output()
 
 
 def _explain(error: Exception) -> tuple[int, str]:
@@ -48,5 +50,15 @@ def _explain(error: Exception) -> tuple[int, str]:
 
 
 def _leave(status: int, message: str) -> NoReturn:
-    print(f"tswap: {message}", file=sys.stderr)
+    with suppress(OSError):
+        print(f"tswap: {message}", file=sys.stderr)
     sys.exit(status)
+
+
+def _drop_unwritable_output() -> None:
+    """After a terminal has closed, Python's own last flush would fail and change the status."""
+    for stream in filter(None, (sys.stdout, sys.stderr)):
+        try:
+            stream.flush()
+        except OSError:
+            os.dup2(os.open(os.devnull, os.O_WRONLY), stream.fileno())

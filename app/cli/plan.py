@@ -6,35 +6,44 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from planner.options import Assignment, Options, PlanFormat, Routes, Solver
+from planner.saving import check_writable, format_of, save
 
+from .inputs import Blocks, CellSize, Choice, DrawSeed, Random, open_task, print_remarks
 from .limits import limits_from_environment
-from .options import Agents
-from .output import check_writable, metric_rows, print_table, save
+from .options import Agents, Following
+from .output import metric_rows, print_table
 
 if TYPE_CHECKING:
     from planner.plan import Plan
     from planner.solvers import Progress
-
-_SUFFIXES: dict[str, PlanFormat] = {".svg": "svg", ".yaml": "yaml", ".yml": "yaml"}
 
 
 def plan(
     files: Annotated[
         list[Path],
         typer.Argument(
-            metavar="MAP SCENARIO | INSTANCE", help="Any format that is known, told by content."
+            metavar="MAP SCENARIO | INSTANCE | NAME",
+            help="Files in any format that is known, or a demo's or example's name.",
         ),
     ],
     solver: Annotated[
         Solver, typer.Option(help="flow finds the least makespan; ecbs-ta a low sum of costs.")
     ] = "tswap",
     agents: Agents = None,
+    random: Random = None,
+    seed: DrawSeed = 0,
+    blocks: Blocks = 0,
+    cell_size: CellSize = None,
     assignment: Annotated[
         Assignment | None, typer.Option(help="How tswap deals out targets.  [default: bottleneck]")
     ] = None,
     routes: Annotated[
         Routes | None, typer.Option(help="How tswap chooses routes.  [default: spread]")
     ] = None,
+    following: Following = True,
+    minimize_moves: Annotated[
+        bool, typer.Option("--minimize-moves", help="flow also seeks few moves.")
+    ] = False,
     suboptimality: Annotated[
         float | None,
         typer.Option(
@@ -53,16 +62,18 @@ def plan(
             "--output",
             "-o",
             metavar="FILE",
-            help="Save the plan. Without --format: svg or yaml by its suffix, else json.",
+            help="Save the plan. Without --format: svg, png or yaml by its suffix, else json.",
         ),
     ] = None,
 ) -> None:
     """Plan paths that put an agent on every target."""
-    limits = limits_from_environment()
+    limits, choice = limits_from_environment(), Choice(agents, random, seed, blocks)
     options = Options(
         solver=solver,
         assignment=assignment,
         routes=routes,
+        following=following,
+        minimize_moves=minimize_moves,
         suboptimality=suboptimality,
         time_limit=time_limit,
     )
@@ -70,7 +81,7 @@ def plan(
     destination = None if output == Path("-") else output
     if destination:
         check_writable(destination, files)
-    chosen = format or (_SUFFIXES.get(output.suffix.lower(), "json") if output else None)
+    chosen = format or (format_of(output) if output else None)
 
     from .waiting import compiling_announced, wait_for
 
@@ -81,12 +92,12 @@ def plan(
         status = _describe(progress)
 
     def work() -> tuple["Plan", bytes]:
-        from planner import formats
+        from planner.writing import check_format
 
         with compiling_announced():
-            sources = formats.open_sources(files, limits)
-            instance = formats.read_instance(sources, agents=agents, limits=limits)
-            formats.check_format(instance, chosen or "json")
+            instance = choice.of(open_task(files, cell_size, limits))
+            print_remarks(instance.remarks)
+            check_format(instance.graph, chosen or "json")
 
             from planner.solvers import Progress, solve
 
@@ -94,7 +105,7 @@ def plan(
         if not chosen:
             return found, b""
         report(Progress("writing the plan"))
-        return found, formats.write_plan(found, chosen, sources=sources, limits=limits)
+        return found, found.to_bytes(chosen, limits=limits)
 
     found, content = wait_for(work, lambda: status)
     if destination:

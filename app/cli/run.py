@@ -6,13 +6,14 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from planner.errors import InputError
+from planner.saving import check_writable
 from robots.options import Policy
 
 from .exits import FAILED
+from .inputs import Blocks, CellSize, Choice, Random, open_task, print_remarks
 from .limits import limits_from_environment
 from .options import Agents, FleetFile, JsonFormat, Seed
-from .output import check_writable, print_json, print_table
+from .output import print_json, print_table
 
 if TYPE_CHECKING:
     from planner import Instance
@@ -23,14 +24,17 @@ def run(
     task: Annotated[
         list[Path],
         typer.Argument(
-            metavar="DEMO | INSTANCE | MAP SCENARIO",
-            help="A demo's name, such as eight-open, or an instance's files.",
+            metavar="NAME | INSTANCE | MAP SCENARIO",
+            help="A demo's or example's name, such as eight-open, or an instance's files.",
         ),
     ],
     policy: Annotated[Policy, typer.Option(help="How the cubes are steered.")] = "tswap",
     fleet: FleetFile = None,
     agents: Agents = None,
+    random: Random = None,
     seed: Seed = 0,
+    blocks: Blocks = 0,
+    cell_size: CellSize = None,
     fast: Annotated[
         bool, typer.Option("--fast", help="Run simulated cubes in virtual time.")
     ] = False,
@@ -64,14 +68,14 @@ def run(
                 narrator.record(event)
 
         outcome = robots.run_headless(
-            _read_task(task, agents),
+            _read_task(task, Choice(agents, random, seed, blocks), cell_size),
             policy=policy,
             spec=spec,
             seed=seed,
             fast=fast,
             faults=faults,
             listener=listen,
-            stop_signals=(signal.SIGINT, signal.SIGTERM),
+            stop_signals=_stop_signals(),
         )
     if format:
         print_json(outcome.to_json())
@@ -82,20 +86,21 @@ def run(
         raise typer.Exit(FAILED)
 
 
-def _read_task(names: list[Path], agents: int | None) -> "Demo | Instance":
-    import robots
-    from planner import formats
+def _read_task(names: list[Path], choice: Choice, cell_size: float | None) -> "Demo | Instance":
+    from robots.bundled import read_demo
 
-    name, limits = str(names[0]), limits_from_environment()
-    if len(names) == 1 and name in robots.demos() and not names[0].is_file():
-        if agents is not None:
-            raise InputError("--agents: a demo has its own cubes; drop it, or name a file")
-        return robots.demo(name)
-    if len(names) == 1 and not names[0].exists():
-        raise InputError(
-            f"{name}: it is no file, and no demo; those are {', '.join(robots.demos())}"
-        )
-    return formats.read_instance(formats.open_sources(names, limits), agents=agents, limits=limits)
+    files = open_task(names, cell_size, limits_from_environment())
+    instance = choice.of(files)
+    print_remarks(instance.remarks)
+    return read_demo(files.demo, instance) if files.demo and choice.is_all else instance
+
+
+def _stop_signals() -> list[signal.Signals]:
+    """A closed terminal stops the robots too, unless the user has said otherwise with nohup."""
+    hang_up = getattr(signal, "SIGHUP", None)
+    if hang_up is None or signal.getsignal(hang_up) == signal.SIG_IGN:
+        return [signal.SIGINT, signal.SIGTERM]
+    return [signal.SIGINT, signal.SIGTERM, hang_up]
 
 
 def _summary(outcome: "Run") -> dict[str, object]:

@@ -6,6 +6,7 @@ from pydantic import BaseModel, ConfigDict, Field
 
 from planner.limits import Limits
 from planner.options import Solver
+from planner.validation import Rule
 from robots.options import CubeState, FaultKind, Policy, RunState
 
 Cell = Annotated[
@@ -14,12 +15,21 @@ Cell = Annotated[
 Node = Cell | str
 Point = Annotated[list[float], Field(min_length=2, max_length=2, description="In mat units.")]
 Rows = Annotated[list[str], Field(description="Rows of `.` for a free cell and `@` for a wall.")]
+Edge = Annotated[list[str], Field(min_length=2, max_length=2)]
+Paths = Annotated[
+    list[list[Node]],
+    Field(description="`paths[i][t]` is where the agent from `starts[i]` stands at time `t`."),
+]
+Remarks = Annotated[
+    list[str], Field(description="Where the input may have been read otherwise than it was meant.")
+]
 
 
 class GraphDocument(BaseModel):
     model_config = ConfigDict(extra="forbid")
 
-    edges: list[Annotated[list[str], Field(min_length=2, max_length=2)]]
+    edges: list[Edge] = []
+    one_way: list[Edge] = Field([], description="Edges that run from the first node only.")
     positions: dict[str, Point] = Field({}, description="Needed only to draw or to drive.")
 
 
@@ -29,6 +39,7 @@ class GridInstance(BaseModel):
     map: Rows
     starts: list[Cell]
     targets: list[Cell]
+    remarks: Remarks = []
 
 
 class GraphInstance(BaseModel):
@@ -37,6 +48,7 @@ class GraphInstance(BaseModel):
     graph: GraphDocument
     starts: list[str]
     targets: list[str]
+    remarks: Remarks = []
 
 
 InstanceDocument = GridInstance | GraphInstance
@@ -51,9 +63,47 @@ class Plan(BaseModel):
     lower_bound: int = Field(description="No plan has a smaller makespan.")
     optimal: bool = Field(description="True only when the makespan is proved to be the least.")
     seconds: float = Field(description="The time that solving took.")
-    paths: list[list[Node]] = Field(
-        description="`paths[i][t]` is where the agent from `starts[i]` stands at time `t`."
-    )
+    remarks: Remarks
+    paths: Paths
+
+
+class PlanDocument(BaseModel):
+    """Any metric that it claims is checked too."""
+
+    paths: Paths
+
+
+class CheckRequest(BaseModel):
+    """Text stands for a file in any format."""
+
+    model_config = ConfigDict(extra="forbid")
+
+    instance: InstanceDocument | str
+    plan: PlanDocument | Paths | str
+
+
+class Violation(BaseModel):
+    rule: Rule
+    message: str
+    agent: int | None = Field(description="Its index in `starts`.")
+    time: int | None
+    cell: Node | None
+
+
+class Verdict(BaseModel):
+    """The metrics are left out where the paths cannot be paired with the agents."""
+
+    valid: bool
+    agents: int
+    makespan: int | None = None
+    sum_of_costs: int | None = None
+    max_moves: int | None = None
+    sum_of_moves: int | None = None
+    violation_count: int
+    violations: list[Violation] = Field(description="The earliest 20 against each rule.")
+    remarks: Remarks
+    instance: InstanceDocument | None = Field(None, description="With `echo`.")
+    paths: Paths | None = Field(None, description="With `echo`.")
 
 
 class Example(BaseModel):

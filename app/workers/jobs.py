@@ -1,16 +1,12 @@
-"""The planning routes' work: read the body, solve, write the answer."""
+"""The planning routes' work: read the body, solve or judge, write the answer."""
 
 from dataclasses import asdict, dataclass
 from typing import get_args
 
 import orjson
 
-from planner import formats, solvers
+from planner import checking, formats, solvers, writing
 from planner.errors import InputError
-from planner.formats import movingai
-from planner.formats.detect import Kind as FileKind
-from planner.formats.detect import kind_of_lines
-from planner.formats.text import decode
 from planner.limits import Limits
 from planner.options import Options, PlanFormat
 
@@ -30,37 +26,51 @@ class Upload:
     content_type: str
     agents: int | None
     limits: Limits
+    cell_size: float | None = None
+
+    def files(self, sources: list[formats.Source]) -> formats.InstanceFiles:
+        return formats.InstanceFiles(sources, cell_size=self.cell_size, limits=self.limits)
 
 
 def plan(upload: Upload, options: Options, format: PlanFormat, call: Call) -> bytes:
     limits = upload.limits
-    sources = uploads.sources(upload.content_type, call.body)
-    instance = formats.read_instance(sources, agents=upload.agents, limits=limits)
-    formats.check_format(instance, format)
+    instance = upload.files(uploads.sources(upload.content_type, call.body)).instance(upload.agents)
+    writing.check_format(instance.graph, format)
     call.send(Kind.ALLOW_SECONDS, options.seconds(limits) + _OVERRUN_SECONDS)
     solved = solvers.solve(
         instance, **asdict(options), limits=limits, progress=call.check_cancelled
     )
     call.send(Kind.ALLOW_SECONDS, _WRITING_SECONDS)
-    return formats.write_plan(solved, format, sources=sources, limits=limits)
+    return solved.to_bytes(format, limits=limits)
 
 
 def convert(upload: Upload, call: Call) -> bytes:
     """Return the JSON form. An error at a cell brings its map along, so that it can be drawn."""
-    sources = uploads.sources(upload.content_type, call.body)
-    text = decode(sources[0], upload.limits.max_bytes)
-    if len(sources) == 1 and kind_of_lines(text) is FileKind.MAP:
-        grid = movingai.read_map(text, upload.limits)
-        return orjson.dumps({**grid.to_json(), "starts": [], "targets": []})
+    files = upload.files(uploads.sources(upload.content_type, call.body))
     try:
-        instance = formats.read_instance(sources, agents=upload.agents, limits=upload.limits)
+        instance = files.empty_instance() if files.is_lone_map else files.instance(upload.agents)
     except InputError as error:
         if error.graph is None or error.cell is None:
             raise
         located = MapInputError(str(error), error.cell)
         located.map_json = orjson.dumps(error.graph.to_json())
         raise located from None
-    return orjson.dumps(instance.to_json())
+    remarks = {"remarks": instance.remarks} if instance.remarks else {}
+    return orjson.dumps(instance.to_json() | remarks)
+
+
+def check(upload: Upload, following: bool, echo: bool, call: Call) -> bytes:
+    """With `echo` the answer also holds the instance and the paths that were judged."""
+    sources, source = uploads.sources_and_plan(upload.content_type, call.body, upload.limits)
+    files, written = upload.files(sources), formats.read_paths(source, upload.limits)
+    instance = files.instance(upload.agents)
+    if upload.agents is None:
+        instance = checking.as_planned(instance, files, written)
+    review = checking.review(instance, written, following=following)
+    answer = review.to_json()
+    if echo:
+        answer |= {"instance": instance.to_json(), "paths": review.plan.paths}
+    return orjson.dumps(answer, option=orjson.OPT_SERIALIZE_NUMPY)
 
 
 def rehearse() -> None:
@@ -69,4 +79,4 @@ def rehearse() -> None:
     source = formats.Source("rehearsal", b"{map: ['..'], starts: [[0, 0]], targets: [[1, 0]]}")
     solved = solvers.solve(formats.read_instance([source]))
     for format in get_args(PlanFormat):
-        formats.write_plan(solved, format)
+        solved.to_bytes(format)

@@ -4,9 +4,7 @@ from dataclasses import dataclass
 
 from planner.errors import LimitError
 from planner.limits import Limits
-
-BYTES_PER_POSITION = 12
-"""What `max_plan_cells` allows one position of a written plan: `[2047,2047],`."""
+from planner.writing import BYTES_PER_POSITION
 
 _VALUES_PER_AGENT = 16
 _FEWEST_VALUES = 1_000_000  # A low `max_agents` must leave room for the map.

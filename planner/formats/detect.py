@@ -2,26 +2,33 @@
 
 import re
 from collections.abc import Mapping
+from difflib import get_close_matches
 from enum import Enum
 from itertools import islice
 from typing import Any
 
-from planner.formats.movingai import MAX_HEADER_LINES, looks_like_row
-from planner.formats.text import Text
+from planner.formats.columns import is_header, names_coordinates
+from planner.formats.maps import is_bare
+from planner.formats.scenarios import looks_like_row
+from planner.formats.text import MAX_HEADER_LINES, Text
 
 
 class Kind(Enum):
     """What a file is, in the words that an error uses."""
 
-    MAP = "a MovingAI map"
-    SCENARIO = "a MovingAI scenario"
+    MAP = "a map"
+    ROS_MAP = "a ROS occupancy map"
+    SCENARIO = "a scenario"
     KEI18 = "a Kei18/tswap instance"
     NATIVE = "a whole instance"
-    MULTI_ROBOT = "a whole libMultiRobotPlanning instance"
+    DEMO = "a demo"
+    MULTI_ROBOT = "a libMultiRobotPlanning instance"
     TOIO_GRAPH = "a toio graph"
     TOIO_PROBLEM = "a toio problem"
     PLAN = "a plan"
 
+
+AGENT_LINE = re.compile(r'"?agent[ _]*+([0-9]{1,9})\s*+:\s*+(?=\()', re.IGNORECASE)
 
 _SIGNS = {
     Kind.PLAN: r"(?:instance|solver|solved|solution)\s*=",
@@ -31,7 +38,15 @@ _SIGNS = {
 }
 _STEP = re.compile(r"[0-9]++\s*:\s*\(")
 _MARKED_UP = re.compile(r"^(?:[-\[{]|[^#]*?(?:: |:$|[\]}]$))")
-_BARE_MAP_ROW = re.compile(r"[.@T]{2,}")
+_FILE_NAME = re.compile(r"(?![.@#TOWGSE]*$).+", re.IGNORECASE)
+# The fields that tell a document's kind. The first kind that has one of them is taken.
+_FIELDS = {
+    Kind.NATIVE: ("starts", "targets", "graph", "walls", "free"),
+    Kind.PLAN: ("paths", "schedule"),
+    Kind.DEMO: ("instance",),
+    Kind.MULTI_ROBOT: ("agents", "roadmap"),
+    Kind.ROS_MAP: ("image", "resolution"),
+}
 _JSON_START = re.compile(r'\s*+\{\s*+"')
 _LOOKED_AT = 1000
 
@@ -43,15 +58,18 @@ def kind_of_lines(text: Text) -> Kind | None:
     lines = [line[:_LOOKED_AT] for _, line in islice(text.lines(), MAX_HEADER_LINES)]
     if lines == ["0:"] or any(map(_STEP.match, lines)):  # With no agents a step has no poses.
         return Kind.PLAN
+    if any(map(AGENT_LINE.match, lines)):
+        return Kind.PLAN
     unmarked = [line for line in lines if not _MARKED_UP.search(line)]
     for kind, sign in _SIGNS.items():
         if any(map(re.compile(sign, re.IGNORECASE).match, unmarked)):
             return kind
-    if any(map(looks_like_row, unmarked)):
+    if any(map(looks_like_row, unmarked)) or any(map(is_header, unmarked)):
         return Kind.SCENARIO
-    if lines and _BARE_MAP_ROW.fullmatch(lines[0]):
+    if is_bare(text):
         return Kind.MAP
-    return None
+    comments = (line for _, line in islice(text.lines(keep_comments=True), MAX_HEADER_LINES))
+    return Kind.SCENARIO if lines == unmarked and any(map(names_coordinates, comments)) else None
 
 
 def kind_of_data(data: object) -> Kind | None:
@@ -65,13 +83,22 @@ def kind_of_data(data: object) -> Kind | None:
             return Kind.TOIO_GRAPH
         if inner & {"v", "g"}:
             return Kind.TOIO_PROBLEM
-    if fields.keys() & {"starts", "targets", "graph"}:
-        return Kind.NATIVE
-    if fields.keys() & {"paths", "schedule"}:
-        return Kind.PLAN
-    if isinstance(fields.get("map"), Mapping) or isinstance(fields.get("agents"), list):
-        return Kind.MULTI_ROBOT
-    return Kind.NATIVE
+    for kind, telling in _FIELDS.items():
+        if fields.keys() & telling:
+            return kind
+    if "map" in fields:
+        return Kind.MULTI_ROBOT if isinstance(fields["map"], Mapping) else Kind.NATIVE
+    keys = [key[:60] for key in islice(fields, 20)]
+    for kind, telling in _FIELDS.items():  # Its reader will then point out the slip.
+        if any(get_close_matches(field, keys, cutoff=0.85) for field in telling):
+            return kind
+    return None
+
+
+def named_map(data: Mapping[str, Any]) -> str | None:
+    """Return the file that the field `map` names, if it names one."""
+    value = lowered(data).get("map")
+    return value if isinstance(value, str) and _FILE_NAME.fullmatch(value) else None
 
 
 def lowered(mapping: Mapping[Any, Any]) -> dict[str, Any]:

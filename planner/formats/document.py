@@ -40,6 +40,13 @@ class Document:
     data: Any = field(repr=False)
     name: str = ""
     locate: Callable[[Sequence[Step]], int] | None = field(default=None, repr=False)
+    root: tuple[Step, ...] = ()
+
+    def part(self, value: object, *path: Step) -> "Document":
+        """Return the document of `value`, found at `path`. Its errors name the whole path."""
+        above, locate = self._follow(path), self.locate
+        below = (lambda steps: locate([*above, *steps])) if locate else None
+        return Document(value, self.name, below, (*self.root, *path))
 
     def line(self, *path: Step) -> int | None:
         """Return the line of a value, or of the nearest one above it that exists."""
@@ -48,7 +55,7 @@ class Document:
     def place(self, *path: Step) -> str:
         """Return the start of an error's message, such as `lab.yaml:7: cubes[2].id`."""
         file = f"{self.name}:{self.line(*path)}" if self.locate else self.name
-        entry = "".join(map(_spell, path)).removeprefix(".")
+        entry = "".join(map(_spell, (*self.root, *path))).removeprefix(".")
         return ": ".join(filter(None, (file, entry))) or "instance"
 
     def error(self, cause: str, *path: Step) -> InputError:

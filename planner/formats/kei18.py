@@ -1,13 +1,14 @@
 """Instances of Kei18/tswap: settings, then one row for each agent. The map is another file."""
 
 import re
-from dataclasses import dataclass
+from dataclasses import replace
 
 from planner.errors import InputError
 from planner.formats.document import show, suggest
-from planner.formats.listing import Listing, Wanted
-from planner.formats.movingai import MAX_HEADER_LINES
-from planner.formats.text import Text
+from planner.formats.listing import Listing, Reading, drawn
+from planner.formats.text import MAX_HEADER_LINES, Text
+from planner.graph import Grid
+from planner.limits import Limits
 
 _SETTINGS = (
     "map_file",
@@ -22,24 +23,58 @@ _SETTING = re.compile(r"(\w++)\s*+=\s*+(.*)")
 _COMMENT = re.compile(r"\s#.*")
 _ROW = re.compile(r"[ \t,;]++".join([r"(-?[0-9]{1,9})(?:\.0++)?"] * 4) + r"(?:[ \t,;]*+#.*)?")
 _DAMAGED_ROW = re.compile(r"-?[0-9.]++[ \t,;]++\S++[ \t,;]|-?[0-9.]++[,;\t]")
-_ONLY_ROWS = "only explicit rows can be read, since that tool draws its own at random"
+
+_Settings = dict[str, tuple[int, str]]
+"""Each setting's line and value."""
 
 
-@dataclass(frozen=True)
-class Problem:
-    map_file: str | None
-    listing: Listing
+def map_file(text: Text, limits: Limits) -> str | None:
+    settings, _ = _parse(text, limits)
+    return settings["map_file"][1] if "map_file" in settings else None
 
 
-def read_problem(text: Text, wanted: Wanted) -> Problem:
-    settings: dict[str, tuple[int, str]] = {}
-    numbers: list[int] = []
-    rows: list[list[int]] = []
+def read_listing(text: Text, grid: Grid, reading: Reading) -> Listing:
+    settings, rows = _parse(text, reading.limits)
+
+    def number(name: str, default: int = 0) -> int:
+        if name not in settings:
+            return default
+        line, value = settings[name]
+        if not (digits := re.fullmatch(r"([0-9]{1,18})(?:[.,]0)?", value)):
+            raise text.error(line, f"{name} {show(value)} is not a whole number")
+        return int(digits[1])
+
+    agents = number("agents", len(rows))
+    if "agents" not in settings and not rows:
+        raise InputError(f"{text.name}: it lists no agents; add rows, or agents=N for random ones")
+    place = text.place(settings["agents"][0]) if "agents" in settings else text.name
+    reading.limits.check_agents(reading.agents or agents, place)
+    if agents and (number("random_problem") or not rows):
+        seed = number("seed")
+        reading.remarks.append(
+            f"{text.name}: its agents are random, and the draw is ours (seed {seed}), "
+            "so it differs from Kei18/tswap's"
+        )
+        asked = replace(reading, agents=reading.count(agents, text.name))
+        return drawn(grid, asked, seed, number("flocking_blocks"), place)
+    if len(rows) < agents and len(rows) <= reading.limits.max_agents:
+        raise InputError(
+            f"{place}: agents={agents}, but {len(rows)} rows are listed; add the rest, "
+            "or set random_problem=1 to draw them all"
+        )
+    lines, cells = [*rows][:agents], [*rows.values()][:agents]
+    starts, targets = [row[:2] for row in cells], [row[2:] for row in cells]
+    return Listing(text.name, starts, targets, lambda _, index: text.place(lines[index]))
+
+
+def _parse(text: Text, limits: Limits) -> tuple[_Settings, dict[int, list[int]]]:
+    """Return the settings, and the rows by their lines."""
+    settings: _Settings = {}
+    rows: dict[int, list[int]] = {}
     for seen, (number, line) in enumerate(text.lines()):
         if row := _ROW.fullmatch(line):
-            numbers.append(number)
-            rows.append([*map(int, row.groups())])
-            if len(rows) > wanted.limits.max_agents:
+            rows[number] = [*map(int, row.groups())]
+            if len(rows) > limits.max_agents:
                 break
         elif setting := _SETTING.fullmatch(line):
             name = setting[1].lower()
@@ -56,32 +91,4 @@ def read_problem(text: Text, wanted: Wanted) -> Problem:
                 f"{show(line)} is neither name=value nor a row of four whole numbers: "
                 "start x, start y, goal x, goal y",
             )
-    rows = rows[: _declared_agents(text, settings, len(rows), wanted)]
-    starts, targets = [row[:2] for row in rows], [row[2:] for row in rows]
-    listing = Listing(text.name, starts, targets, lambda _, index: text.place(numbers[index]))
-    return Problem(settings["map_file"][1] if "map_file" in settings else None, listing)
-
-
-def _declared_agents(
-    text: Text, settings: dict[str, tuple[int, str]], rows: int, wanted: Wanted
-) -> int:
-    if "random_problem" in settings and _whole(text, "random_problem", *settings["random_problem"]):
-        raise text.error(
-            settings["random_problem"][0],
-            f"random_problem is not 0, and {_ONLY_ROWS}; set it to 0 and list the agents",
-        )
-    if "agents" not in settings:
-        if not rows:
-            raise InputError(f"{text.name}: it lists no agents, and {_ONLY_ROWS}")
-        return rows
-    line, agents = settings["agents"][0], _whole(text, "agents", *settings["agents"])
-    wanted.limits.check_agents(wanted.agents or agents, text.place(line))
-    if rows < agents and rows <= wanted.limits.max_agents:
-        raise text.error(line, f"agents={agents}, but {rows} rows are listed; {_ONLY_ROWS}")
-    return agents
-
-
-def _whole(text: Text, name: str, line: int, value: str) -> int:
-    if not (digits := re.fullmatch(r"([0-9]{1,18})(?:[.,]0)?", value)):
-        raise text.error(line, f"{name} {show(value)} is not a whole number")
-    return int(digits[1])
+    return settings, rows

@@ -1,52 +1,57 @@
-"""Our own instances and plans, in JSON or YAML."""
+"""Our own instances, as JSON, YAML or a dict."""
 
-from collections.abc import Mapping
-from itertools import pairwise
 from typing import Any
 
-import orjson
+import numpy as np
 
 from planner.errors import InputError
 from planner.formats.document import Document, show
-from planner.formats.listing import Listing, Wanted
-from planner.formats.values import check_nodes, is_pair, node_name, position, whole_cells
+from planner.formats.listing import Listing, Reading
+from planner.formats.values import edges, named_graph, node_name, positions, whole_cells
 from planner.graph import Graph, Grid, NamedGraph
 from planner.instance import Instance
 from planner.limits import Limits
-from planner.plan import Plan
+
+MAP_FIELDS = ("map", "graph", "walls", "free")
+_AGENT_FIELDS = ("starts", "targets")
+_UNUSED = ("remarks",)  # `POST /instance` adds them, and its answer must be an instance.
 
 
-def read_instance(document: Document, wanted: Wanted) -> Instance:
-    fields = document.fields(
-        document.data, required=("starts", "targets"), optional=("map", "graph")
-    )
-    rows, network = fields.get("map"), fields.get("graph")
-    if (rows is None) == (network is None):
-        raise document.error("give one of the fields map (rows such as '..@.') and graph")
-    like = "[[0, 0], [1, 0]]" if network is None else '["a", "b"]'
-    starts = document.entries(fields["starts"], "starts", like=like)
-    targets = document.entries(fields["targets"], "targets", like=like)
-    wanted.count(len(starts), document.name)
-    graph: Graph
-    if network is None:
-        graph = _grid(document, rows, wanted.limits)
-        starts, targets = whole_cells(starts), whole_cells(targets)
-    else:
-        graph = _graph(document, network, wanted.limits)
+def read_instance(document: Document, reading: Reading, grid: Grid | None = None) -> Instance:
+    """`grid` is the map that the field `map` names, if it names a file."""
+    fields = document.fields(document.data, required=_AGENT_FIELDS, optional=MAP_FIELDS + _UNUSED)
+    on_graph = _map_field(document, fields) == "graph"
+    like = '["a", "b"]' if on_graph else "[[0, 0], [1, 0]]"
+    starts, targets = (document.entries(fields[name], name, like=like) for name in _AGENT_FIELDS)
+    reading.count(len(starts), document.name)
+    graph = read_map(document, reading) if grid is None else grid
+    if on_graph:
         starts = [node_name(document, node, "starts", i) for i, node in enumerate(starts)]
         targets = [node_name(document, node, "targets", i) for i, node in enumerate(targets)]
+    else:
+        starts, targets = whole_cells(starts), whole_cells(targets)
     listing = Listing(document.name, starts, targets, lambda role, i: document.place(f"{role}s", i))
-    return listing.on(graph, wanted)
+    return listing.on(graph, reading)
 
 
-def write_plan(plan: Plan) -> bytes:
-    graph = plan.instance.graph
-    if not isinstance(graph, Grid):
-        return orjson.dumps(plan.to_json(), option=orjson.OPT_APPEND_NEWLINE)
-    cells = graph.cells(plan.vertices)
-    paths = [cells[begin:end] for begin, end in pairwise(plan.offsets.tolist())]
-    options = orjson.OPT_SERIALIZE_NUMPY | orjson.OPT_APPEND_NEWLINE
-    return orjson.dumps({**plan.summary(), "paths": paths}, option=options)
+def read_map(document: Document, reading: Reading) -> Graph:
+    optional = MAP_FIELDS + _AGENT_FIELDS + _UNUSED
+    fields = document.fields(document.data, required=(), optional=optional)
+    match name := _map_field(document, fields):
+        case "map":
+            return _grid(document, fields[name], reading.limits)
+        case "graph":
+            return _graph(document, fields[name], reading.limits)
+    return _array_grid(document, fields[name], name, reading.limits)
+
+
+def _map_field(document: Document, fields: dict[str, Any]) -> str:
+    given = [name for name in MAP_FIELDS if fields.get(name) is not None]
+    if len(given) != 1:
+        raise document.error(
+            "give one of the fields map (rows such as '..@.'), graph, walls and free (an array)"
+        )
+    return given[0]
 
 
 def _grid(document: Document, value: object, limits: Limits) -> Grid:
@@ -55,7 +60,10 @@ def _grid(document: Document, value: object, limits: Limits) -> Grid:
     rows = document.entries(value, "map", like='["..@.", "...."], one text for each row')
     for y, row in enumerate(rows[: limits.max_side]):
         if not isinstance(row, str):
-            raise document.error(f"{show(row)} is not a row; write text such as '..@.'", "map", y)
+            hint = "write text such as '..@.', in quotes"
+            if isinstance(row, list | tuple):
+                hint += ", or call an array walls or free in place of map"
+            raise document.error(f"{show(row)} is not a row; {hint}", "map", y)
     try:
         if len(rows) <= limits.max_side:
             rows = [row.strip() for row in rows]
@@ -68,27 +76,36 @@ def _grid(document: Document, value: object, limits: Limits) -> Grid:
         raise
 
 
+def _array_grid(document: Document, value: Any, name: str, limits: Limits) -> Grid:
+    """Read an array that marks the walls, or the free cells."""
+    marks = value if hasattr(value, "__array__") or _is_numbers(value) else ()
+    marks = np.asarray(marks)
+    if marks.ndim != 2 or not marks.size or marks.dtype.kind not in "biuf":
+        cause = "it must be a table of 0 and 1, or of true and false, indexed [y, x]"
+        raise document.error(cause + (f"; its shape is {marks.shape}" * bool(marks.size)), name)
+    if max(marks.shape) > limits.max_side:
+        limits.check_map(marks.shape[1], marks.shape[0], document.place(name))
+    for y, x in np.argwhere((marks != 0) & (marks != 1))[:1].tolist():
+        cause = f"{marks[y, x]} is neither 0 nor 1; compare first, as in {name} > 0"
+        raise document.error(cause, name, y, x)
+    return Grid(np.ascontiguousarray(marks == (name == "free")))
+
+
+def _is_numbers(rows: object) -> bool:
+    return isinstance(rows, list | tuple) and all(
+        isinstance(row, list | tuple)
+        and len(row) == len(rows[0])
+        and all(isinstance(mark, int | float) for mark in row)
+        for row in rows
+    )
+
+
 def _graph(document: Document, value: object, limits: Limits) -> NamedGraph:
-    fields = document.fields(value, "graph", required=("edges",), optional=("positions",))
-    listed = document.entries(fields["edges"], "graph", "edges", like='[["a", "b"], ["b", "c"]]')
-    edges = [_edge(document, edge, index) for index, edge in enumerate(listed)]
-    placed = {} if fields.get("positions") is None else fields["positions"]
-    path = ("graph", "positions")
-    if not isinstance(placed, Mapping):
-        raise document.error('it is not a mapping; write it like {"a": [100, 100]}', *path)
-    positions = {
-        node_name(document, name, *path): position(document, at, *path, str(name))
-        for name, at in placed.items()
-    }
-    names = {name for edge in edges for name in edge} | positions.keys()
-    if not names:
-        raise document.error("it has no nodes; give at least one edge", "graph")
-    check_nodes(len(names), document.name or "graph", limits)
-    return NamedGraph(edges, positions)
-
-
-def _edge(document: Document, edge: Any, index: int) -> tuple[str, str]:
-    path = ("graph", "edges", index)
-    if not is_pair(edge):
-        raise document.error(f'{show(edge)} is not an edge; write two names: ["a", "b"]', *path)
-    return node_name(document, edge[0], *path), node_name(document, edge[1], *path)
+    fields = document.fields(
+        value, "graph", required=(), optional=("edges", "one_way", "positions")
+    )
+    two_way, one_way = (
+        edges(document, fields.get(name), "graph", name) for name in ("edges", "one_way")
+    )
+    placed = positions(document, fields.get("positions"), "graph", "positions")
+    return named_graph(document, "graph", two_way, one_way, placed, limits)

@@ -1,22 +1,22 @@
-"""Plans as one line a timestep: bare for mapf-visualizer, or under a Kei18/tswap result's head."""
+"""Plans as lines of text.
+
+A line is a timestep, bare for mapf-visualizer or under a Kei18/tswap result's head; or it is an
+agent's path, as EECBS, CBSH2-RTC and MAPF-LNS write it.
+"""
 
 import re
-from collections.abc import Iterator
-from pathlib import PureWindowsPath
+from itertools import islice
 
 import numpy as np
-import orjson
 
 from planner.arrays import Ints
+from planner.errors import InputError
+from planner.formats.detect import AGENT_LINE
 from planner.formats.document import show
-from planner.formats.text import Text
-from planner.graph import Grid
+from planner.formats.text import MAX_HEADER_LINES, Text
+from planner.formats.written import WrittenPlan
 from planner.limits import Limits
-from planner.plan import Plan
-from planner.validation import Paths
 
-_SOLVERS = {"tswap": "TSWAP", "flow": "FlowNetwork", "ecbs-ta": "ECBS-TA"}
-_ROUND_BRACKETS = bytes.maketrans(b"[]", b"()")
 _STEP = re.compile(r"[0-9]++\s*+:\s*+(\(.*|)")
 _HEADING = re.compile(r"[XY]_(?:PLUS|MINUS)", re.IGNORECASE)
 _POSES = re.compile(r"(?:\( *+-?[0-9]{1,9}+[ \t,;]++-?[0-9]{1,9}+[ \t,;]*+\)[ \t,;]*+)++")
@@ -25,36 +25,20 @@ _CLAIM = re.compile(r"(soc|makespan|solved)\s*=\s*(.*)", re.IGNORECASE)
 _METRICS = {"soc": "sum_of_costs", "makespan": "makespan"}
 
 
-def write_steps(plan: Plan, grid: Grid) -> bytes:
-    return b"".join(_step_lines(plan, grid))
+def read_lines(text: Text, limits: Limits) -> WrittenPlan:
+    by_agent = any(AGENT_LINE.match(line) for _, line in islice(text.lines(), MAX_HEADER_LINES))
+    return _read_agents(text, limits) if by_agent else _read_steps(text, limits)
 
 
-def write_result(plan: Plan, grid: Grid, instance_file: str, map_file: str) -> bytes:
-    head = {
-        "instance": _file_name(instance_file),
-        "agents": len(plan.instance.starts),
-        "map_file": _file_name(map_file),
-        "solver": _SOLVERS.get(plan.solver, plan.solver),
-        "solved": 1,
-        "soc": plan.sum_of_costs,
-        "makespan": plan.makespan,
-        "comp_time": round(plan.seconds * 1000),
-        "starts": _poses(grid, plan.instance.starts).decode(),
-        "goals": _poses(grid, plan.instance.targets).decode(),
-        "solution": "",
-    }
-    lines = [f"{name}={value}\n".encode() for name, value in head.items()]
-    return b"".join([*lines, *_step_lines(plan, grid)])
-
-
-def read_steps(text: Text, limits: Limits) -> Paths:
-    """Read either form. As in mapf-visualizer, the order of the lines is time."""
+def _read_steps(text: Text, limits: Limits) -> WrittenPlan:
+    """As in mapf-visualizer, the order of the lines is time."""
     steps: list[Ints] = []
     claims: dict[str, int] = {}
     in_solution = False
     for number, line in text.lines():
         if step := _STEP.fullmatch(line):
-            steps.append(_read_poses(text, number, step[1]))
+            poses = _HEADING.sub("", step[1]) if "_" in line else step[1]
+            steps.append(_read_poses(text, number, poses, "(x,y)"))
             in_solution = True
             if len(steps[-1]) != len(steps[0]):
                 cause = f"this step has {len(steps[-1])} agents, the first has {len(steps[0])}"
@@ -68,37 +52,43 @@ def read_steps(text: Text, limits: Limits) -> Paths:
             claims[claim[1].lower()] = int(claim[2])
         else:
             in_solution = in_solution or line.lower().replace(" ", "") == "solution="
-    if not steps or claims.get("solved") == 0:
-        return Paths.of([])
-    return Paths(
+    if claims.get("solved") == 0:
+        return WrittenPlan([], np.zeros(0, np.int64), solved=False)
+    if not steps:
+        raise InputError(
+            f"{text.name}: this result lists no steps; run the solver without its short log"
+        )
+    return WrittenPlan(
         np.stack(steps, axis=1).reshape(-1, 2),
         np.full(len(steps[0]), len(steps)),
         {metric: claims[name] for name, metric in _METRICS.items() if name in claims},
     )
 
 
-def _read_poses(text: Text, number: int, poses: str) -> Ints:
-    if "_" in poses:
-        poses = _HEADING.sub("", poses)
+def _read_agents(text: Text, limits: Limits) -> WrittenPlan:
+    """A cell is `(row,column)`, and the agents' numbers give their order."""
+    paths: dict[int, Ints] = {}
+    positions = 0
+    for number, line in text.lines():
+        if start := AGENT_LINE.match(line):
+            if (agent := int(start[1])) in paths:
+                raise text.error(number, f"agent {agent} is given twice; keep one of its paths")
+            poses = line[start.end() :].replace("->", ",").replace("\u2192", ",").rstrip('"')
+            paths[agent] = _read_poses(text, number, poses, "(row,column)")
+            positions += len(paths[agent])
+            limits.check_plan(positions, text.place(number))
+            limits.check_agents(len(paths), text.place(number))
+        elif paths or "->" in line:
+            raise text.error(
+                number, f"{show(line)} is not a path such as 'Agent 0: (0,0)->(0,1)->'"
+            )
+    ordered = [paths[agent] for agent in sorted(paths)]
+    cells = np.ascontiguousarray(np.concatenate(ordered)[:, ::-1])
+    return WrittenPlan(cells, np.array([*map(len, ordered)], np.int64))
+
+
+def _read_poses(text: Text, number: int, poses: str, like: str) -> Ints:
     good = _POSES.match(poses)
     if rest := poses[good.end() if good else 0 :]:
-        raise text.error(number, f"{show(rest[:20])} is not a pose; write (x,y) in whole numbers")
+        raise text.error(number, f"{show(rest[:20])} is not a pose; write {like} in whole numbers")
     return np.fromstring(poses.translate(_ONLY_NUMBERS), np.int32, sep=" ").reshape(-1, 2)
-
-
-def _step_lines(plan: Plan, grid: Grid) -> Iterator[bytes]:
-    first, last = plan.offsets[:-1], plan.offsets[1:] - 1
-    for time in range(plan.makespan + 1):
-        yield b"%d:%b\n" % (time, _poses(grid, plan.vertices[np.minimum(first + time, last)]))
-
-
-def _poses(grid: Grid, vertices: Ints) -> bytes:
-    if not len(vertices):
-        return b""
-    pairs = orjson.dumps(grid.cells(vertices), option=orjson.OPT_SERIALIZE_NUMPY)
-    return pairs[1:-1].translate(_ROUND_BRACKETS) + b","
-
-
-def _file_name(path: str) -> str:
-    """Keep to characters that no reader of the result could take for its syntax."""
-    return re.sub(r"[^\w .+-]", "_", PureWindowsPath(path).name)

@@ -8,7 +8,9 @@ from dataclasses import dataclass, field
 from functools import cached_property
 from pathlib import Path
 
-from planner.errors import InputError, LimitError
+from planner.errors import InputError, LimitError, printable
+
+MAX_HEADER_LINES = 100
 
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),  # Before UTF-16, whose mark it begins with.
@@ -63,11 +65,19 @@ class Text:
             counted = found.start()
             yield number, found[1].rstrip(" \t\f,;")
 
+    def line(self, number: int) -> str:
+        """Return a line as it stands, with any separators at its ends."""
+        return self._untrimmed[number - 1]
+
     def place(self, line: int) -> str:
         return f"{self.name}:{line}"
 
     def error(self, line: int, cause: str) -> InputError:
         return InputError(f"{self.place(line)}: {cause}")
+
+    @cached_property
+    def _untrimmed(self) -> list[str]:
+        return self.plain.split("\n")
 
 
 def read_file(path: Path, max_bytes: int, limit: str = "max_bytes") -> Source:
@@ -75,10 +85,10 @@ def read_file(path: Path, max_bytes: int, limit: str = "max_bytes") -> Source:
     name, data = printable(str(path)), bytearray()
     try:
         with path.open("rb") as file:
-            _check_size(name, path.stat().st_size, max_bytes, limit)
+            check_size(name, path.stat().st_size, max_bytes, limit)
             while chunk := file.read(_READ_BYTES):
                 data += chunk
-                _check_size(name, len(data), max_bytes, limit)
+                check_size(name, len(data), max_bytes, limit)
     except OSError as error:
         raise InputError(f"{name}: cannot read it: {error.strerror}; check the path") from None
     return Source(name, bytes(data))
@@ -86,7 +96,7 @@ def read_file(path: Path, max_bytes: int, limit: str = "max_bytes") -> Source:
 
 def decode(source: Source, max_bytes: int, limit: str = "max_bytes") -> Text:
     name = printable(source.name)
-    _check_size(name, len(source.data), max_bytes, limit)
+    check_size(name, len(source.data), max_bytes, limit)
     content = None
     with suppress(UnicodeDecodeError):
         content = _characters(source.data).replace("\ufeff", "").removesuffix("\x1a")
@@ -104,12 +114,7 @@ def decode(source: Source, max_bytes: int, limit: str = "max_bytes") -> Text:
     return Text(name, content)
 
 
-def printable(text: str) -> str:
-    """Escape whatever could steer a terminal or break a line of a log."""
-    return "".join(c if c.isprintable() else ascii(c)[1:-1] for c in text)
-
-
-def _check_size(name: str, size: int, max_bytes: int, limit: str) -> None:
+def check_size(name: str, size: int, max_bytes: int, limit: str = "max_bytes") -> None:
     if size > max_bytes:
         raise LimitError(f"{name}: the file is past the limit of {max_bytes:,} bytes ({limit})")
 

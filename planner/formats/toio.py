@@ -3,7 +3,7 @@
 from collections import Counter
 
 from planner.formats.document import Document, show
-from planner.formats.listing import Listing, Wanted
+from planner.formats.listing import Listing, Reading
 from planner.formats.values import check_nodes, node_name, position
 from planner.graph import NamedGraph
 from planner.limits import Limits
@@ -44,8 +44,8 @@ def read_graph(document: Document, limits: Limits) -> NamedGraph:
     return NamedGraph(edges, positions)
 
 
-def read_problem(document: Document, wanted: Wanted) -> Listing:
-    cubes = [*document.data][: wanted.count(len(document.data), document.name)]
+def read_problem(document: Document, reading: Reading) -> Listing:
+    cubes = [*document.data][: reading.count(len(document.data), document.name)]
     starts, targets = [], []
     for cube in cubes:
         fields = document.fields(document.data[cube], cube, required=("v", "g"))
@@ -53,5 +53,5 @@ def read_problem(document: Document, wanted: Wanted) -> Listing:
         targets.append(node_name(document, fields["g"], cube, "g"))
     keys = {"start": "v", "target": "g"}
     return Listing(
-        document.name, starts, targets, lambda role, i: document.place(cubes[i], keys[role])
+        document.name, starts, targets, lambda role, i: document.place(cubes[i], keys[role]), cubes
     )

@@ -73,7 +73,7 @@ def test_a_pipe_is_written_to_and_not_replaced(tswap):
         ("tiny.json --time-limt 1", "--time-limit"),
         ("tiny.json --time-limit nan", "not a finite number"),
         ("tiny.json --time-limit 601", "max_seconds"),
-        ("graph.json --format yaml -o old", "only plans on grids"),
+        ("graph.json --format tswap -o old", "only plans on grids"),
         ("[bold]wall.json -o old", "[bold]wall.json:6: starts[1]: start (2, 0) is on a wall"),
         # The destination is judged first, so the absent instance is not what is named.
         ("absent.json -o absent/plan.json", "absent/plan.json: cannot write it"),

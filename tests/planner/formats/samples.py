@@ -1,5 +1,7 @@
 """One small instance in every format, and short ways to read it."""
 
+import textwrap
+
 import pytest
 
 from planner import InputError
@@ -74,7 +76,35 @@ TOIO_GRAPH = """'0': {pos: {x: 150, y: 560}, neigh: ['1']}
 """
 TOIO_PROBLEM = "a1B: {v: '0', g: '2'}\n010: {v: 1, g: 1}\n"
 
+COLUMNS = "goal_x,goal_y,start x,Start Y\n3,0,0,0\n3,1,0,1\n2,2,0,2\n"
+BARE_MAP = "..#.\n....\n.#..\n"
+ROW_FIRST = """map: maps/tiny.map
+agents:
+  - {name: red, start: [0, 0], potentialGoals: &all [[0, 3], [1, 3], [2, 2]]}
+  - {name: green, start: [1, 0], potentialGoals: *all}
+  - {name: blue, start: [2, 0], potentialGoals: *all}
+"""
+ROADMAP = """roadmap:
+  undirected: True
+  allow_wait_actions: True
+  vertices: {0: [150, 560], 1: [150, 610], 2: [200.5, 610]}
+  edges: [[0, 1], [1, 2]]
+agents:
+  - {name: cart, start: 0, goal: 2}
+  - {name: tug, start: 1, goal: 1}
+"""
+DEMO = "description: Three agents.\ninstance:\n" + textwrap.indent(YAML, "  ")
+WALLS = (
+    '{"walls": [[0, 0, 1, 0], [0, 0, 0, 0], [0, 1, 0, 0]],\n'
+    f'"starts": {GRID["starts"]}, "targets": {GRID["targets"]}}}\n'
+)
+
 INSTANCES = {
+    "columns": ((BARE_MAP, COLUMNS), GRID),
+    "row-first": ((MAP, ROW_FIRST), GRID),
+    "roadmap": ((ROADMAP,), GRAPH),
+    "demo": ((DEMO,), GRID),
+    "walls": ((WALLS,), GRID),
     "movingai": ((MAP, SCENARIO), GRID),
     "kei18": ((MAP, KEI18), GRID),
     "json": ((JSON,), GRID),
@@ -92,6 +122,12 @@ PLANS = {
         "makespan=2\ninternal_info=\nestimated_soc:3\nstarts=(0,0),(0,1),\ngoals=(1,1),(0,2),\n"
         "solution=\n0:(0,0),(0,1),\n1:(1,0),(0,2),\n2:(1,1),(0,2),\n"
     ),
+    "arrows": "Agent 1: (1,0)->(2,0)->\nAgent 0:(0,0)->(0,1)->(1,1)->\n",
+    "gaps": """cost: 3
+schedule:
+  red: [{x: 0, y: 0, t: 0}, {x: 1, y: 0, t: 1}, {x: 1, y: 1, t: 2}, {x: 1, y: 1, t: 7}]
+  blue: [{x: 0, y: 1, t: 0}, {x: 0, y: 2, t: 1}]
+""",
     "yaml": """statistics: {cost: 3, makespan: 2, runtime: 1e-05, highLevelExpanded: 1}
 schedule:
   agent1: [{x: 0, y: 1, t: 0}, {x: 0, y: 2, t: 1}]
