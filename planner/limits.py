@@ -5,6 +5,11 @@ from dataclasses import dataclass
 from planner.errors import LimitError
 
 
+def plain(value: object) -> object:
+    """Return a NumPy scalar as Python's own, and anything else as it is."""
+    return value.item() if getattr(value, "shape", None) == () and hasattr(value, "item") else value
+
+
 @dataclass(frozen=True, kw_only=True)
 class Limits:
     """Bounds that are checked before memory is spent."""
@@ -16,6 +21,10 @@ class Limits:
     max_seconds: float = 600.0
     max_plan_cells: int = 50_000_000
     max_solver_bytes: int = 2 * 2**30
+
+    def __post_init__(self) -> None:
+        for name, value in vars(self).items():
+            object.__setattr__(self, name, plain(value))
 
     def check_map(self, width: int, height: int, place: str = "map") -> None:
         if max(width, height) > self.max_side:

@@ -5,14 +5,14 @@ from dataclasses import dataclass
 from typing import Literal, get_args
 
 from planner.errors import InputError, LimitError
-from planner.limits import Limits
+from planner.limits import Limits, plain
 
 Solver = Literal["tswap", "flow", "ecbs-ta"]
 Assignment = Literal[
     "bottleneck", "bottleneck-linear", "greedy-makespan", "greedy-cost", "greedy", "linear"
 ]
 Routes = Literal["spread", "shortest"]
-PlanFormat = Literal["json", "visualizer", "tswap", "yaml", "svg"]
+PlanFormat = Literal["json", "visualizer", "tswap", "yaml", "svg", "png"]
 
 DEFAULT_TIME_LIMIT = 30.0
 DEFAULT_SUBOPTIMALITY = 1.3
@@ -32,6 +32,8 @@ class Options:
     time_limit: float | None = None
 
     def __post_init__(self) -> None:
+        for name, value in vars(self).items():
+            object.__setattr__(self, name, plain(value))
         _check_choice("solver", self.solver, get_args(Solver))
         if self.assignment is not None:
             self._check_owner("assignment", "tswap")

@@ -153,6 +153,13 @@ class _Trial:
             moves[~legal],
             lambda k: f"jumps from {self.paths.node(k - 1)!r:.60}, which is not a neighbour",
         )
+        if graph.one_way:
+            barred = [head * len(graph) + tail for tail, head in graph.one_way]
+            self._report(
+                "step",
+                moves[np.isin(self.place[moves - 1] * len(graph) + self.place[moves], barred)],
+                lambda k: f"goes against the one-way edge, from {self.paths.node(k - 1)!r:.60}",
+            )
 
     def _check_meetings(self, following: bool) -> None:
         size = len(self.instance.graph)

@@ -29,7 +29,9 @@ def bench(
     out: Annotated[Path, typer.Option("--out", "-o", help="Where results go.")] = Path(
         "bench-results"
     ),
-    maps: Annotated[Path | None, _path("MovingAI maps, for generated ones.", folder=True)] = None,
+    maps: Annotated[
+        Path | None, _path("A folder of maps, in place of generated ones.", folder=True)
+    ] = None,
     full: Annotated[
         bool, typer.Option("--full", help="As in the paper: 50 instances, 300 s for each.")
     ] = False,

@@ -7,6 +7,7 @@ from typing import get_args
 from planner.assignment import match
 from planner.assignment.matching import goals_of
 from planner.budget import Budget, Progress
+from planner.errors import InputError
 from planner.graph import Grid, NamedGraph
 from planner.instance import Instance
 from planner.limits import DEFAULT_LIMITS, Limits
@@ -41,6 +42,13 @@ def solve(
     After `time_limit` seconds the best plan so far is returned, or `OutOfTimeError` raised if there
     is none. `progress` is called often; an exception from it ends the solve.
     """
+    if not isinstance(instance, Instance):
+        raise InputError(
+            f"instance: a {type(instance).__name__} is not an Instance; make one with planner.load"
+        )
+    instance.graph.refuse_one_way(
+        f"the solver {solver}", "drive it with tswap run, whose policies tswap and tswap-paper do"
+    )
     options = Options(
         solver=solver,
         assignment=assignment,

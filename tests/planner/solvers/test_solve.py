@@ -2,6 +2,7 @@ import csv
 import subprocess
 import sys
 
+import numpy as np
 import pytest
 
 import planner
@@ -75,6 +76,14 @@ def test_limits_are_named(solver):
 def test_a_bad_option_is_named(options):
     with pytest.raises(InputError, match=f"^{[*options][-1]}: "):
         solve(Instance(Grid.from_rows(["."]), [], []), **options)
+
+
+def test_numpy_scalars_do_as_options_but_a_path_is_no_instance():
+    instance = Instance(Grid.from_rows([".."]), [(0, 0)], [(1, 0)])
+    limits = Limits(max_plan_cells=np.int32(2**31 - 1))
+    assert solve(instance, time_limit=np.float32(9), following=np.False_, limits=limits).optimal
+    with pytest.raises(InputError, match=r"planner\.load"):
+        solve("floor.map")
 
 
 NOTHING_LEFT_TO_COMPILE = """
