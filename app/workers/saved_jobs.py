@@ -1,13 +1,11 @@
 """Checks the floors and shows that users save, and writes each as plain JSON."""
 
-from dataclasses import replace
-
 import orjson
 
 from planner import formats
 from planner.errors import InputError
 from planner.formats import native
-from planner.formats.listing import Wanted
+from planner.formats.listing import Reading
 from planner.formats.values import cell, node_name
 from planner.graph import Grid
 from planner.limits import Limits
@@ -27,8 +25,7 @@ def check_floor(limits: Limits, call: Call) -> bytes:
     """A floor is an instance that may be half drawn, so it need not be solvable."""
     document = formats.read_document(formats.Source("body", call.body), limits)
     fields = document.fields(document.data, required=(), optional=("map", "graph", *_MARKS))
-    bare = replace(document, data=fields | {mark: [] for mark in _MARKS})
-    graph = native.read_instance(bare, Wanted(None, limits)).graph
+    graph = native.read_map(document, Reading(None, limits))
     read = cell if isinstance(graph, Grid) else node_name
     floor = graph.to_json()
     for mark in _MARKS:
