@@ -1,4 +1,4 @@
-"""The fleet: one task per cube, the driver, the radio and the simulator."""
+"""The fleet: one task for each robot, and the drivers and simulators of each make."""
 
 from importlib import import_module
 from typing import TYPE_CHECKING
@@ -8,10 +8,10 @@ from robots.errors import BluetoothError, FleetError, StateError
 if TYPE_CHECKING:
     from robots.bundled import Demo, demo, demos
     from robots.events import Event, Run
+    from robots.faults import ScheduledFault
     from robots.fleet import Fleet
     from robots.fleet_file import FleetSpec, load_fleet
     from robots.headless import run_headless
-    from robots.toio.simulator.faults import ScheduledFault
 
 __all__ = [
     "BluetoothError",
@@ -33,10 +33,10 @@ __all__ = [
 _HOMES = {
     "bundled": ("Demo", "demo", "demos"),
     "events": ("Event", "Run"),
+    "faults": ("ScheduledFault",),
     "fleet": ("Fleet",),
     "fleet_file": ("FleetSpec", "load_fleet"),
     "headless": ("run_headless",),
-    "toio.simulator.faults": ("ScheduledFault",),
 }
 
 if not TYPE_CHECKING:

@@ -1,7 +1,7 @@
 """All that the `Fleet` knows of a make of robot: how to bring a set of them up, and let it go."""
 
 from collections.abc import Callable, Sequence
-from typing import NamedTuple, Protocol
+from typing import Any, NamedTuple, Protocol
 
 from planner.graph import Graph
 from robots.events import Stream
@@ -23,11 +23,18 @@ class Hooks(NamedTuple):
 
 
 class Simulator(Protocol):
+    world: Any
+    """The true state, for tests."""
+
     def inject(self, robot: str, kind: FaultKind, seconds: float | None) -> None:
         """Give a robot a fault, which without `seconds` lasts for good."""
 
 
 class Driver(Protocol):
+    @property
+    def kind(self) -> str:
+        """What the robots are, in a word: `cubes` or `vehicles`."""
+
     @property
     def robots(self) -> Sequence[Robot]:
         """The same objects for the same robots, from one connection to the next."""

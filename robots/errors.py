@@ -13,6 +13,10 @@ class BluetoothError(FleetError):
     """This machine's Bluetooth cannot be used. The message gives the remedy."""
 
 
+class GiveUpError(FleetError):
+    """A run's goals cannot be reached. The message becomes its reason."""
+
+
 class LinkError(FleetError):
     """A link to one cube failed. Trying again may work."""
 

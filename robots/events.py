@@ -54,19 +54,21 @@ class Run(_Record):
 class CubeStatus(_Record):
     id: str
     state: CubeState
-    x: int | None
-    y: int | None
+    x: float | None
+    y: float | None
     angle: int | None
     battery: int | None
     linked: bool
     held: tuple[Node, ...]
     target: Node | None
     fault: FaultKind | None
+    in_service: bool = True
+    removed: bool = False
 
 
 @dataclass(frozen=True, kw_only=True)
 class Event(_Record):
-    """`run` is the id of the run under way, and `t` the seconds since it or the fleet began."""
+    """`run` is the id of the run under way, and `t` the seconds since the last run began."""
 
     event: ClassVar[str]
     t: float
@@ -90,6 +92,7 @@ class Snapshot(Event):
     layout: Json | None
     cubes: tuple[CubeStatus, ...]
     record: Run | None
+    kind: str = "cubes"
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -106,14 +109,15 @@ class Started(Event):
     instance: Json
     layout: Json
     cubes: tuple[CubeStatus, ...]
+    kind: str = "cubes"
 
 
 @dataclass(frozen=True, kw_only=True)
 class Posed(Event):
     event = "pose"
     cube: str
-    x: int
-    y: int
+    x: float
+    y: float
     angle: int
 
 
@@ -127,6 +131,8 @@ class CubeChanged(Event):
     held: tuple[Node, ...]
     target: Node | None
     fault: FaultKind | None
+    in_service: bool = True
+    removed: bool = False
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -182,9 +188,8 @@ class Stream:
     def __init__(self, clock: Callable[[], float]) -> None:
         self._clock = clock
         self._listeners: tuple[Listener, ...] = ()
-        self._born: float | None = None
         self._run: str | None = None
-        self._run_began = 0.0
+        self._began: float | None = None
 
     def subscribe(self, listener: Listener) -> Callable[[], None]:
         def unsubscribe() -> None:
@@ -195,13 +200,14 @@ class Stream:
 
     @property
     def seconds(self) -> float:
+        """Before any run, this counts from the first event."""
         now = self._clock()
-        if self._born is None:
-            self._born = now
-        return round(now - (self._run_began if self._run else self._born), 3)
+        if self._began is None:
+            self._began = now
+        return round(now - self._began, 3)
 
     def begin_run(self, start: Started) -> None:
-        self._run, self._run_began = start.id, self._clock()
+        self._run, self._began = start.id, self._clock()
         self.send(start)
 
     def end_run(self) -> None:

@@ -1,37 +1,37 @@
 """The fleet as programs use it: connect, start a run, steer it, and stop."""
 
 import asyncio
+import math
 import random
 from collections.abc import Callable, Coroutine, Sequence
 from dataclasses import replace
+from functools import partial
 from typing import Any, Self
 
-from planner.errors import InputError, LimitError
 from planner.instance import Instance
-from robots.bundled import Demo, mats
-from robots.control.checks import check_cubes, check_fit, target_cells
+from robots.bundled import Demo
+from robots.control.checks import check_parking, check_reach, check_robots, check_size, target_cells
 from robots.control.floor import Floor
 from robots.control.mission import Brief, Mission
 from robots.control.policies import warm_up
+from robots.driver import Driver, Hooks
+from robots.drivers import driver_for
 from robots.errors import FleetError, StateError
 from robots.events import Contact, Listener, Notice, Run, Snapshot, Stream
+from robots.faults import MOMENTARY, ScheduledFault, check_fault
 from robots.fleet_file import FleetSpec
-from robots.layout import Layout, lay_out, open_floor
-from robots.options import MAX_CUBES, POLICIES, FaultKind, Policy, RunState, chosen
-from robots.toio.rig import Rig
-from robots.toio.simulator.faults import ScheduledFault
-from robots.toio.simulator.world import Packet, World, made_up_ids, set_down
+from robots.layout import Layout
+from robots.options import DRIVING_NAMES, POLICIES, DrivingName, FaultKind, Policy, RunState, chosen
+from robots.roster import Roster
 from robots.virtual_time import VirtualTimeLoop
-
-_CUBES_TO_PLAY_WITH = 8
 
 
 class Fleet:
-    """Make it inside an event loop, and use it in `async with`, which disconnects every cube.
+    """Make it inside an event loop, and use it in `async with`, which disconnects every robot.
 
-    Without a `spec` that fixes the cubes, simulated ones are set down anew for each instance.
-    For benchmarks, `tap` hears each packet on the simulated radio, and `on_latency` the seconds
-    from each position report to the command that it allowed.
+    Without a `spec` that fixes the robots, simulated cubes are set down anew for each instance.
+    `driver` brings robots of another make. For benchmarks, `tap` hears each packet on a simulated
+    radio, and `on_latency` the seconds from each position report to the command that it allowed.
     """
 
     def __init__(
@@ -39,29 +39,31 @@ class Fleet:
         spec: FleetSpec | None = None,
         *,
         seed: int = 0,
-        tap: Callable[[Packet], object] | None = None,
+        tap: Callable[[Any], object] | None = None,
         on_latency: Callable[[float], object] | None = None,
+        driver: Callable[[Hooks], Driver] | None = None,
     ) -> None:
-        self._spec, self._seed = spec or FleetSpec(), seed
-        self._tap, self._on_latency = tap, on_latency
+        self._spec, self._seed, self._on_latency = spec or FleetSpec(), int(seed), on_latency
         self._loop = asyncio.get_running_loop()
         self._stream = Stream(self._loop.time)
-        self._ids = random.Random(seed if isinstance(self._loop, VirtualTimeLoop) else None)
-        self._fixed = self._spec.cubes is not None
-        self._rig = self._new_rig(self._spec) if self._fixed else None
+        self._ids = random.Random(self._seed if isinstance(self._loop, VirtualTimeLoop) else None)
+        self._roster = Roster(self._stream)
+        hooks = Hooks(self._stream, self._on_alarm, self._on_contact, self._roster.note_fault)
+        self._driver = (driver or partial(driver_for, self._spec, self._seed, tap))(hooks)
+        self._roster.enrol(self._driver.robots)
         self._floor: Floor | None = None
         self._mission: Mission | None = None
         self._setting_up: asyncio.Task[None] | None = None
         self._interruptible = True
         self._problem: str | None = None
+        self._early_faults: dict[tuple[str, FaultKind], float] = {}
 
     async def __aenter__(self) -> Self:
         return self
 
     async def __aexit__(self, *_: object) -> None:
         await self.disconnect()
-        if self._rig:
-            await self._rig.close()
+        await self._driver.close()
 
     @property
     def run(self) -> Run | None:
@@ -69,28 +71,28 @@ class Fleet:
         return self._mission.record if self._mission else None
 
     @property
-    def simulation(self) -> tuple[Layout, World]:
+    def simulation(self) -> tuple[Layout, Any]:
         """The map and the simulator's true state, for tests. It is no part of the public API."""
-        if not (self._floor and self._rig and self._rig.world):
-            raise StateError("no simulated cubes are connected")
-        return self._floor.layout, self._rig.world
+        if not (self._floor and self._driver.simulator):
+            raise StateError("no simulated robots are connected")
+        return self._floor.layout, self._driver.simulator.world
 
     def subscribe(self, listener: Listener) -> Callable[[], None]:
         """Call `listener` with every event, until the returned function is called."""
         return self._stream.subscribe(listener)
 
     def snapshot(self) -> Snapshot:
-        rig = self._rig
         return Snapshot(
             t=self._stream.seconds,
             run=None,
             simulated=self._spec.simulated,
-            fixed=self._fixed,
-            connected=rig is not None and rig.connected,
+            fixed=self._driver.count is not None,
+            connected=self._driver.connected,
             problem=self._problem,
             layout=self._floor.layout.json if self._floor else None,
-            cubes=tuple(cube.status() for cube in rig.cubes) if rig else (),
+            cubes=tuple(member.describe() for member in self._roster.members),
             record=self.run,
+            kind=self._driver.kind,
         )
 
     async def warm_up(self, policies: Sequence[Policy] = POLICIES) -> None:
@@ -99,11 +101,17 @@ class Fleet:
             await asyncio.to_thread(warm_up, policy)
 
     async def connect(self) -> None:
-        if not (self._rig and self._rig.connected):
-            await self._set_up(self._connect)
+        """Bring up the robots that can be had. The snapshot's `problem` tells of any others."""
+
+        async def connect() -> None:
+            self._problem = ". ".join(await self._connect(None)) or None
+
+        starting = self._setting_up and not self._setting_up.done()
+        if not (self._busy() or (starting and self._driver.connected)):
+            await self._set_up(connect)
 
     async def disconnect(self) -> None:
-        """Stop any run, and let the cubes go."""
+        """Stop any run, and let the robots go."""
         await self.emergency_stop("the cubes were disconnected")
         while self._setting_up and not self._setting_up.done():
             await asyncio.wait([self._setting_up])
@@ -115,36 +123,47 @@ class Fleet:
         *,
         policy: Policy = "tswap",
         faults: Sequence[ScheduledFault] = (),
+        driving: DrivingName | None = None,
     ) -> Run:
-        """Check the cubes, and begin a run in which they first gather on the starts."""
+        """Check the robots, and begin a run in which they first gather on the starts."""
         demo, instance = (task, task.instance) if isinstance(task, Demo) else (None, task)
         starts, targets = instance.starts.tolist(), instance.targets.tolist()
-        brief = replace(self._brief(policy, targets), starts=starts)
+        brief = replace(self._brief(policy, driving), starts=starts, targets=targets)
         if demo:
             brief = replace(brief, demo=demo.name, plan=demo.plan)
-        self._check_task(instance, faults)
-        layout = lay_out(instance.graph, self._spec.mat, self._spec.pitch)
+        check_size(instance, self._driver.count)
+        for fault in faults:
+            fault.check(len(starts), simulated=self._spec.simulated)
+        layout = self._driver.lay_out(instance.graph)
 
         async def prepare() -> None:
-            await (self._connect() if self._fixed else self._set_down(layout, starts))
-            assert self._rig is not None
-            check_cubes(self._rig.cubes, layout.mat)
-            self._floor = Floor(layout, self._rig.cubes)
-            self._begin(brief, faults)
+            amiss = await self._connect(layout, starts)
+            assert self._floor is not None
+            check_robots(self._floor, starts, amiss)
+            check_reach(self._floor, starts, targets, policy)
+            check_parking(self._floor, len(starts))
+            self._begin(brief, amiss, faults)
 
         await self._set_up(prepare)
         return self._last().record
 
-    async def start_formation(self, targets: Sequence[object], *, policy: Policy = "tswap") -> Run:
-        """Begin a run from where the cubes stand, on the last map or else on the open mat."""
-        brief = self._brief(policy, ())
+    async def start_formation(
+        self,
+        targets: Sequence[object],
+        *,
+        policy: Policy = "tswap",
+        driving: DrivingName | None = None,
+    ) -> Run:
+        """Begin a run from where the robots stand, on the last map or else on the open mat."""
+        brief = self._brief(policy, driving)
 
         async def prepare() -> None:
-            await self._connect()
-            assert self._floor is not None
-            cells = target_cells(self._floor, targets, self._floor.cells_in_use())
-            check_cubes(self._floor.cubes, self._floor.layout.mat)
-            self._begin(replace(brief, targets=cells), ())
+            amiss = await self._connect(None)
+            if self._floor is None:
+                raise StateError("these robots have no map yet; start an instance first")
+            cells = target_cells(self._floor, targets, self._floor.cells_in_use(), policy)
+            check_robots(self._floor, cells, amiss)
+            self._begin(replace(brief, targets=cells), amiss)
 
         await self._set_up(prepare)
         return self._last().record
@@ -170,7 +189,7 @@ class Fleet:
     async def retarget(self, targets: Sequence[object]) -> Run:
         mission = self._under_way()
         assert self._floor is not None
-        mission.retarget(target_cells(self._floor, targets, mission.seats))
+        mission.retarget(target_cells(self._floor, targets, mission.seats, mission.record.policy))
         return mission.record
 
     async def stop(self) -> Run:
@@ -179,23 +198,40 @@ class Fleet:
         return mission.record
 
     async def emergency_stop(self, reason: str = "emergency stop") -> None:
-        """Write a stop to every cube at once, in any state. It waits for no lock."""
-        if writes := self._halt("stopped", reason):
-            await writes
+        """Write a stop to every robot at once, in any state. It waits for no lock."""
+        await asyncio.shield(asyncio.gather(*self._halt("stopped", reason)))
+
+    async def set_service(
+        self, cube: str, *, in_service: bool | None = None, removed: bool | None = None
+    ) -> None:
+        """Take a robot out of service, or put it back.
+
+        It stays an obstacle where it was last seen, unless it is `removed` from the floor.
+        """
+        member = self._roster.find(cube)
+        member.set_service(in_service, removed)
+        if member.removed and (floor := self._floor) and member in floor.members:
+            async with floor.lock:
+                floor.unseat(floor.members.index(member))
 
     def inject(self, cube: str, fault: FaultKind, seconds: float | None = None) -> None:
-        """Give a simulated cube a fault, which without `seconds` lasts for good."""
-        if self._rig is None:
-            raise StateError("there are no cubes yet; connect them, or start a run")
-        self._rig.inject(cube, fault, seconds)
+        """Give a simulated robot a fault, which without `seconds` lasts for good."""
+        if not self._spec.simulated:
+            raise StateError("these cubes are real; faults can be given only to simulated ones")
+        check_fault(fault, seconds)
+        name = self._roster.find(cube).id
+        assert self._driver.simulator is not None
+        self._driver.simulator.inject(name, fault, seconds)
+        if self._driver.count is None and fault not in MOMENTARY and not self._busy():
+            self._early_faults[name, fault] = self._loop.time() + (seconds or math.inf)
 
-    def _halt(self, state: RunState, reason: str) -> asyncio.Future[Any] | None:
-        writes = self._rig.brakes.apply(self._rig.cubes) if self._rig else None
+    def _halt(self, state: RunState, reason: str) -> list[asyncio.Future[Any]]:
+        writes = [robot.halt() for robot in self._driver.robots]
         if self._setting_up and self._interruptible and not self._setting_up.cancelling():
             self._setting_up.cancel()
         if self._mission:
             self._mission.end(state, reason)
-        return writes
+        return [written for written in writes if written]
 
     def _on_alarm(self, reason: str, is_failure: bool) -> None:
         self._halt("failed" if is_failure else "stopped", reason)
@@ -205,6 +241,9 @@ class Fleet:
         if self._mission:
             self._mission.contacts += 1
         self._stream.emit(Contact, cubes=(one, other))
+
+    def _busy(self) -> bool:
+        return self._mission is not None and not self._mission.over.is_set()
 
     def _last(self) -> Mission:
         if self._mission is None:
@@ -216,26 +255,21 @@ class Fleet:
             raise StateError("the run is over; start a new one")
         return self._last()
 
-    def _brief(self, policy: Policy, targets: Sequence[int]) -> Brief:
-        chosen("policy", policy, POLICIES)
-        if (run := self.run) and not run.over:
-            raise StateError(f"run {run.id} is under way; stop it, or wait until it is over")
-        run_id = self._ids.randbytes(6).hex()
-        return Brief(id=run_id, policy=policy, seed=self._seed, targets=targets)
-
-    def _check_task(self, instance: Instance, faults: Sequence[ScheduledFault]) -> None:
-        count = len(instance.starts)
-        if count > MAX_CUBES:
-            raise LimitError(f"starts: {count:,} is past the limit of {MAX_CUBES} cubes")
-        if self._spec.count is not None:
-            check_fit(instance, self._spec.count)
-        elif count == 0:
-            raise InputError("starts: a run needs at least one cube; add a start")
-        for fault in faults:
-            if not self._spec.simulated:
-                raise InputError("fault: these cubes are real; use a simulated fleet")
-            if fault.index >= count:
-                raise InputError(f"fault: there is no cube {fault.index}; use 0 to {count - 1}")
+    def _brief(self, policy: Policy, driving: DrivingName | None) -> Brief:
+        if self._busy():
+            run_id = self._last().record.id
+            raise StateError(f"run {run_id} is under way; stop it, or wait until it is over")
+        return Brief(
+            policy=chosen("policy", policy, POLICIES),
+            driving=None if driving is None else chosen("driving", driving, DRIVING_NAMES),
+            id=self._ids.randbytes(6).hex(),
+            kind=self._driver.kind,
+            seed=self._seed,
+            simulated=self._spec.simulated,
+            speed=self._spec.speed,
+            patience=self._spec.patience,
+            on_latency=self._on_latency,
+        )
 
     async def _set_up(
         self, work: Callable[[], Coroutine[Any, Any, None]], *, interruptible: bool = True
@@ -250,6 +284,7 @@ class Fleet:
                 self._problem = str(error)
                 raise
             finally:
+                self._roster.enrol(self._driver.robots)
                 self._stream.send(self.snapshot())
 
         if self._setting_up and not self._setting_up.done():
@@ -261,55 +296,45 @@ class Fleet:
             raise StateError("the fleet was stopped before it was ready; try again")
         task.result()
 
-    async def _connect(self) -> None:
-        if self._rig and self._rig.connected:
-            return
-        layout = open_floor(self._spec.mat or mats()["ring"], self._spec.pitch)
-        if self._rig and self._fixed:
-            await self._rig.connect()
-            self._floor = Floor(layout, self._rig.cubes)
-        else:
-            await self._set_down(layout, range(min(_CUBES_TO_PLAY_WITH, len(layout.points))))
-
-    async def _set_down(self, layout: Layout, cells: Sequence[int]) -> None:
-        await self._disconnect()
-        ids = made_up_ids(len(cells))
-        poses = set_down((layout.points[cell] for cell in cells), self._seed)
-        placed = dict(zip(ids, poses, strict=True))
-        self._rig = self._new_rig(
-            replace(self._spec, cubes=tuple(ids), mat=layout.mat, poses=placed)
-        )
-        await self._rig.connect()
-        self._floor = Floor(layout, self._rig.cubes)
+    async def _connect(self, layout: Layout | None, starts: Sequence[int] = ()) -> list[str]:
+        """Robots keep their cells for as long as the map and the robots stay the same."""
+        old = self._floor
+        layout = layout or (old.layout if old else self._driver.open_floor())
+        amiss = await self._driver.connect(layout, starts)
+        members = self._roster.enrol(self._driver.robots)
+        if layout and not (old and old.members == members and old.layout.json == layout.json):
+            self._floor = Floor(layout, self._driver.chassis(layout), members)
+        return amiss
 
     async def _disconnect(self) -> None:
-        if self._rig and self._fixed:
-            await self._rig.disconnect()
-        elif self._rig:
-            await self._rig.close()
-            self._rig = None
+        await self._driver.disconnect()
         self._floor = None
+        self._early_faults.clear()
+        for member in self._roster.members:
+            member.reset()
 
-    def _new_rig(self, spec: FleetSpec) -> Rig:
-        rig = Rig(spec, self._seed, self._stream, self._on_alarm)
-        if rig.world:
-            rig.world.on_contact, rig.world.tap = self._on_contact, self._tap
-        return rig
-
-    def _begin(self, brief: Brief, faults: Sequence[ScheduledFault]) -> None:
-        floor, rig = self._floor, self._rig
+    def _begin(
+        self, brief: Brief, amiss: Sequence[str], faults: Sequence[ScheduledFault] = ()
+    ) -> None:
+        floor = self._floor
         assert floor is not None
-        assert rig is not None
-        mission = Mission(brief, floor, self._spec, self._stream, rig.brakes, self._on_latency)
+        mission = Mission(brief, floor, self._stream)
 
         def strike(cube: str, fault: ScheduledFault) -> None:
             if not mission.over.is_set():
-                rig.inject(cube, fault.kind, fault.seconds)
+                self.inject(cube, fault.kind, fault.seconds)
 
         def schedule() -> None:
             for fault in faults:
                 agent = floor.configuration.holder.get(brief.starts[fault.index], fault.index)
-                self._loop.call_later(fault.at, strike, floor.cubes[agent].id, fault)
+                self._loop.call_later(fault.at, strike, floor.members[agent].id, fault)
 
         self._mission, mission.on_set_out = mission, schedule
         mission.begin()
+        for message in amiss:
+            self._stream.emit(Notice, level="warning", message=message)
+        # Robots that were made up for this run take over their namesakes' faults.
+        early, self._early_faults = self._early_faults, {}
+        for (name, kind), ends_at in early.items() if brief.starts else ():
+            if ends_at > self._loop.time() and any(m.id == name for m in floor.members):
+                self.inject(name, kind, ends_at - self._loop.time())

@@ -1,30 +1,13 @@
-"""The room that a cube takes up, in mat units. A point is `x + y * 1j`, with y downwards."""
+"""Poses, and the room that robots take up. A point is `x + y * 1j`."""
 
 import cmath
 import math
 from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
-BODY = 23.3
-AXLE_AHEAD = 2.8
-TURNING_RADIUS = math.hypot(BODY / 2 + AXLE_AHEAD, BODY / 2)
-UNITS_PER_SPEED_STEP = 2.07
-
-ARRIVAL = 15.0
-"""A cube reports arrival once its centre is this near its goal, in x and in y."""
-
-STANDING_MARGIN = 1.5
-"""Allows for the noise in a position report."""
-
-MOVING_MARGIN = 3.0
-"""Allows for that noise, and for steering that is not quite straight."""
-
-_SHORTEST_DRIVE = ARRIVAL + 3
-_CORNERS = tuple(BODY / 2 * corner for corner in (1 + 1j, -1 + 1j, -1 - 1j, 1 - 1j))
-
 
 class Pose(NamedTuple):
-    """A cube's centre, and its heading in degrees, clockwise from +x."""
+    """A robot's centre, and its heading in degrees, from +x towards +y."""
 
     centre: complex
     angle: float
@@ -32,10 +15,6 @@ class Pose(NamedTuple):
     @property
     def heading(self) -> complex:
         return cmath.rect(1, math.radians(self.angle))
-
-    @property
-    def axle(self) -> complex:
-        return self.centre + AXLE_AHEAD * self.heading
 
 
 class Capsule(NamedTuple):
@@ -49,51 +28,27 @@ class Capsule(NamedTuple):
 Room = list[Capsule]
 
 
-def outline(pose: Pose) -> list[Capsule]:
-    """Return the four sides of a standing cube."""
-    heading = pose.heading
-    corners = [pose.centre + corner * heading for corner in _CORNERS]
-    return [Capsule(corners[side - 1], corners[side], STANDING_MARGIN) for side in range(4)]
-
-
-def sweep(axle: complex, goal: complex, slack: float = 0.0) -> list[Capsule]:
-    """Return the room needed to turn about `axle` and drive to within `slack` of `goal`."""
-    way = goal - axle
-    end = goal + AXLE_AHEAD * way / abs(way) if way else goal
-    capsules = [Capsule(axle, end, TURNING_RADIUS + MOVING_MARGIN)]
-    if way and slack > MOVING_MARGIN:
-        # The error grows along the way, so the room widens like a cone.
-        capsules += [
-            Capsule(axle + way * quarter / 4, end, TURNING_RADIUS + slack * (quarter + 1) / 4)
-            for quarter in (1, 2, 3)
-        ]
-    return capsules
-
-
 def overlap(ours: Iterable[Capsule], theirs: Sequence[Capsule], margin: float = 0.0) -> bool:
-    return any(
-        _segment_gap(one, other) < one.radius + other.radius + margin
-        for one in ours
-        for other in theirs
-    )
+    for a, b, radius in ours:
+        for c, d, other_radius in theirs:
+            least = radius + other_radius + margin
+            # Most pairs are so far apart that the circles round them do not meet.
+            near = abs(a + b - c - d) - abs(a - b) - abs(c - d) < 2 * least
+            if near and _segment_gap(a, b, c, d) < least:
+                return True
+    return False
+
+
+def bounding_circle(room: Room) -> tuple[complex, float]:
+    """Return the centre and radius of a circle round a room that is not empty."""
+    centre = (room[0].start + room[-1].end) / 2
+    return centre, max(max(abs(a - centre), abs(b - centre)) + radius for a, b, radius in room)
 
 
 def distance_to_segment(point: complex, start: complex, end: complex) -> float:
-    if start == end:
-        return abs(point - start)
-    share = ((point - start) / (end - start)).real
-    return abs(point - start - (end - start) * min(1.0, max(0.0, share)))
-
-
-def axis_distance(a: complex, b: complex) -> float:
-    """Return the greater of the distances in x and in y, which is how a cube judges arrival."""
-    return max(abs(a.real - b.real), abs(a.imag - b.imag))
-
-
-def aim_for(here: complex, point: complex) -> complex:
-    """A cube ignores a goal that is too near. It stops short of a further one, so aim past it."""
-    gap = axis_distance(here, point)
-    return here + (point - here) * _SHORTEST_DRIVE / gap if 0 < gap < _SHORTEST_DRIVE else point
+    offset, way = point - start, end - start
+    share = (offset / way).real if way else 0.0
+    return abs(offset if share <= 0 else offset - way if share >= 1 else offset - way * share)
 
 
 def bearing(way: complex) -> float:
@@ -105,8 +60,7 @@ def turn_between(angle: float, wanted: float) -> float:
     return (wanted - angle + 180) % 360 - 180
 
 
-def _segment_gap(one: Capsule, other: Capsule) -> float:
-    a, b, c, d = one.start, one.end, other.start, other.end
+def _segment_gap(a: complex, b: complex, c: complex, d: complex) -> float:
     if _separates(a, b, c, d) and _separates(c, d, a, b):
         return 0.0
     return min(

@@ -12,10 +12,10 @@ from planner.errors import InputError
 from planner.instance import Instance
 from robots.bundled import Demo
 from robots.events import Listener, Run
+from robots.faults import ScheduledFault
 from robots.fleet import Fleet
 from robots.fleet_file import FleetSpec
 from robots.options import Policy
-from robots.toio.simulator.faults import ScheduledFault
 from robots.virtual_time import VirtualTimeLoop
 
 _Result = TypeVar("_Result")

@@ -5,9 +5,23 @@ from typing import Literal, TypeVar, get_args
 from planner.errors import InputError
 
 Policy = Literal["tswap", "tswap-paper", "mcp-flow", "mcp-ecbs-ta"]
-FaultKind = Literal[
-    "slow", "hold", "lift", "drop-link", "power-off", "push", "carry", "drop-reply", "button"
+DrivingName = Literal["look-ahead", "cell-by-cell"]
+CubeFault = Literal[
+    "slow",
+    "hold",
+    "lift",
+    "drop-link",
+    "power-off",
+    "push",
+    "carry",
+    "drop-reply",
+    "button",
+    "lag",
+    "jam",
+    "glitch",
 ]
+FaultKind = Literal[CubeFault, "error", "manual", "refuse"]
+"""The last three are for vehicles only."""
 ProfileName = Literal["nominal", "pessimistic"]
 RunState = Literal["gathering", "running", "paused", "finished", "stopped", "failed"]
 CubeState = Literal[
@@ -38,5 +52,7 @@ def chosen(option: str, value: object, choices: tuple[_Choice, ...]) -> _Choice:
 
 
 POLICIES: tuple[Policy, ...] = get_args(Policy)
+DRIVING_NAMES: tuple[DrivingName, ...] = get_args(DrivingName)
+CUBE_FAULTS: tuple[FaultKind, ...] = get_args(CubeFault)
 FAULT_KINDS: tuple[FaultKind, ...] = get_args(FaultKind)
 PROFILE_NAMES: tuple[ProfileName, ...] = get_args(ProfileName)

@@ -1,1 +1,1 @@
-"""A run: one pilot for each cube, the traffic rules between them, and the conductor above."""
+"""Runs a fleet of any make: the shared configuration, a pilot for each robot, and troubles."""

@@ -1,132 +1,191 @@
-"""The one shared configuration: which cube holds which cells, and the room that each may take."""
+"""The one shared configuration, and every change that can be made to it.
+
+Cells keep the traffic live, and rooms keep it safe: no command is sent unless its room is free.
+"""
 
 import asyncio
-from collections.abc import Collection, Mapping, Sequence
+from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
+from functools import cache, wraps
 from itertools import pairwise
+from typing import Concatenate, ParamSpec, TypeVar
 
-from planner.online.configuration import Configuration
-from robots.geometry import (
-    ARRIVAL,
-    TURNING_RADIUS,
-    Capsule,
-    Pose,
-    axis_distance,
-    distance_to_segment,
-    outline,
-    overlap,
-    sweep,
-)
+from planner.online.configuration import Configuration, Exchange, Move, Rules, Step
+from robots.control.member import Member
+from robots.control.rooms import Rooms
+from robots.geometry import distance_to_segment
 from robots.layout import Layout
-from robots.toio.cube import Cube
+from robots.robot import Chassis, Command, Place, Written
 
-CENTRED = 7.0
-"""A cube this near its cell's centre leaves its neighbours room to turn."""
+_Arguments = ParamSpec("_Arguments")
+_Result = TypeVar("_Result")
 
-ON_CELL = ARRIVAL + 4
-"""A cube that says it has arrived is believed up to here, in x and in y; reports are noisy."""
 
-_SPARE_ROOM = 2.0
-"""An edge is closed with this much in hand, so that noise cannot block one that is left open."""
+def _under_lock(
+    change: Callable[Concatenate["Floor", _Arguments], _Result],
+) -> Callable[Concatenate["Floor", _Arguments], _Result]:
+    @wraps(change)
+    def checked(floor: "Floor", /, *args: _Arguments.args, **kwargs: _Arguments.kwargs) -> _Result:
+        if not floor.lock.locked():
+            raise RuntimeError(f"Floor.{change.__name__} needs the lock")
+        return change(floor, *args, **kwargs)
+
+    return checked
 
 
 class Floor:
-    """Agents are indices into `cubes`. It outlives a run, since stopped cubes keep their cells.
+    """Agents are indices into `members`. It outlives a run, since stopped robots keep their cells.
 
-    Cells keep the traffic live. Safety rests on geometry as well: no order is given unless the
-    room that it needs is clear of the room that every other cube may take.
+    Nothing is awaited while `lock` is held. Cells past the map's own are the layout's bays.
     """
 
-    def __init__(self, layout: Layout, cubes: Sequence[Cube]) -> None:
-        self.layout = layout
-        self.cubes = cubes
+    def __init__(self, layout: Layout, chassis: Chassis, members: Sequence[Member]) -> None:
+        self.layout, self.chassis, self.members = layout, chassis, members
         self.lock = asyncio.Lock()
+        self.rooms = Rooms(members)
         self.configuration = Configuration({})
-        self._reach = TURNING_RADIUS + max(layout.slack, 0) + 10
-        for cube in cubes:
-            cube.held, cube.orders.arrived_at = (), None  # Those were cells of another map.
+        self.trails: Mapping[int, Sequence[int]] = self.configuration.trails
+        self.place = cache(self._place)
+        self._rules: Rules | None = None
+        self._planned: Collection[int] = ()
+        self._origins = {a: m.pose.centre for a, m in enumerate(members) if m.status.pose}
+        self._waypoints: dict[int, Place] = {}
+        self._approaching: set[int] = set()
+        for member in members:
+            member.reset()
+
+    @property
+    def rules(self) -> Rules | None:
+        """Without rules, robots drive to the cells that they hold, and reserve no more."""
+        return self._rules
+
+    def way(self, agent: int) -> list[Place]:
+        if agent in self._waypoints:
+            return [self._waypoints[agent]]
+        return [self.place(cell) for cell in self.trails[agent]]
+
+    def intent(self, agent: int) -> Iterable[Place]:
+        if self._rules is None or agent not in self._planned:
+            return ()
+        return map(self.place, self._rules.route(agent))
+
+    def head(self, agent: int) -> int | None:
+        """Return the last cell that the agent holds, if that is on the map."""
+        trail = self.trails[agent]
+        return trail[-1] if trail and trail[-1] < len(self.layout.points) else None
 
     def cells_in_use(self) -> list[int]:
-        """Return the last cell of each cube that holds any."""
-        return [trail[-1] for _, trail in sorted(self.configuration.trails.items()) if trail]
+        return [cell for cell in map(self.head, range(len(self.members))) if cell is not None]
 
-    def pose(self, agent: int) -> Pose:
-        pose = self.cubes[agent].pose
-        assert pose is not None, "a run starts only once every cube has reported"
-        return pose
+    def bound_to_way(self, agent: int) -> bool:
+        """A robot that cannot leave the lanes gets no new seat. It can only go on."""
+        return not self.chassis.roams and bool(self.trails[agent])
 
-    def room(self, agent: int) -> list[Capsule]:
-        """Return everywhere that a cube's body is, or may get to under its outstanding orders."""
-        pose, orders = self.pose(agent), self.cubes[agent].orders.outstanding
-        if not orders:
-            return outline(pose)
-        goals = [order.goal for order in orders if order.goal is not None]
-        return self._swept(pose.axle, goals or [pose.axle])
+    def there(self, agent: int) -> bool:
+        """Tell whether the robot stands at the end of its way."""
+        way = self.way(agent)
+        return len(way) == 1 and self.members[agent].robot.stands_on(way[0])
 
-    def in_the_way(self, agent: int, goal: complex | None) -> int | None:
-        """Return a cube that this one could touch if it were now sent to `goal`, or turned."""
-        axle, orders = self.pose(agent).axle, self.cubes[agent].orders.outstanding
-        needed = sweep(axle, axle if goal is None else goal, self.layout.slack)
-        if goal is not None and orders and orders[-1].live and orders[-1].goal is not None:
-            needed += sweep(orders[-1].goal, goal, self.layout.slack)
-        span = max(abs(capsule.end - axle) for capsule in needed) + self._reach
-        for other, cube in enumerate(self.cubes):
-            if (
-                other != agent
-                and self._may_reach(cube, axle, span)
-                and overlap(needed, self.room(other))
-            ):
-                return other
-        return None
+    def parked(self, agent: int) -> bool:
+        return self.members[agent].status.at_rest and self.there(agent)
 
-    def centred(self, agent: int, cell: int) -> bool:
-        """Tell whether the cube stands on the cell as well as it can."""
-        here, point = self.pose(agent).centre, self.layout.points[cell]
-        said_so = self.cubes[agent].orders.arrived_at == cell
-        near = abs(here - point) <= max(CENTRED, min(self.layout.slack, ARRIVAL))
-        return near or (said_so and axis_distance(here, point) <= ON_CELL)
+    def content(self, agent: int) -> bool:
+        """Tell whether the robot is parked where the rules want it."""
+        if self._rules is None or not self.parked(agent):
+            return False
+        return agent not in self._planned or self._rules.ahead(agent) is None
 
-    def seat(self, seats: Mapping[int, int], keep: Collection[int] = ()) -> None:
-        """Give each cube its seat as its only cell. All others but `keep` are left with none."""
-        movers = [agent for agent in range(len(self.cubes)) if agent not in keep]
-        for agent in movers:
-            trail = self.configuration.trails[agent]
-            if list(trail) != [seats.get(agent)]:
-                while trail:
-                    self.configuration.release(agent)
-                self.publish_cells(agent)
+    def distance_off_way(self, agent: int) -> float:
+        here = self.members[agent].pose.centre
+        points = [self._origins.setdefault(agent, here), *(p.point for p in self.way(agent))]
+        return min(distance_to_segment(here, *leg) for leg in pairwise([points[0], *points]))
+
+    @_under_lock
+    def activate(self, agent: int) -> Step | None:
+        """Take the agent's atomic step."""
+        if self._rules is None or agent not in self._planned or agent in self._approaching:
+            return None
+        step = self._rules.activate(agent)
+        if isinstance(step, Move):
+            self._publish([agent])
+        elif isinstance(step, Exchange):
+            self._publish(step.agents)
+        return step
+
+    @_under_lock
+    def release_passed_cells(self, agent: int) -> int:
+        """Free the cells that the robot is shown to have left, and return their number."""
+        robot, trail, passed = self.members[agent].robot, self.trails[agent], 0
+        while len(trail) > 1 and robot.has_reached(self.place(trail[0]), self.place(trail[1])):
+            self._origins[agent], passed = self.place(trail[0]).point, passed + 1
+            self.configuration.release(agent)
+        if passed:
+            self._publish([agent])
+        elif self.there(agent):
+            self._origins[agent] = self.way(agent)[0].point
+            self._approaching.discard(agent)
+        return passed
+
+    @_under_lock
+    def send(self, agent: int, command: Command) -> tuple[int | None, Written]:
+        """Send the command if its room is free. If it is not, return who is in the way."""
+        blocker = next(self.rooms.overlapping(command.room, but=agent), None)
+        if blocker is not None:
+            return blocker, None
+        written = command.send()
+        self.members[agent].refresh()
+        return None, written
+
+    @_under_lock
+    def adopt(self, rules: Rules, cells: Mapping[int, int]) -> bool:
+        """Follow rules that were planned from `cells`, unless some robot has lost its own since."""
+        if any(self.head(agent) != cell for agent, cell in cells.items()):
+            return False
+        self._rules, self._planned = rules, cells.keys()
+        self._publish(range(len(self.members)))
+        return True
+
+    @_under_lock
+    def drop_rules(self) -> None:
+        self._rules = None
+
+    @_under_lock
+    def unseat(self, agent: int) -> None:
+        """Take all cells from a robot. Its room still keeps the others off."""
+        self._rules = None
+        self._waypoints.pop(agent, None)
+        self._origins.pop(agent, None)
+        if pose := self.members[agent].status.pose:
+            self._origins[agent] = pose.centre
+        while self.trails[agent]:
+            self.configuration.release(agent)
+        self._publish([agent])
+
+    @_under_lock
+    def seat(
+        self, agents: Collection[int], seats: Mapping[int, int], waypoints: Mapping[int, complex]
+    ) -> None:
+        """Give each of `agents` its seat as its only cell, or its waypoint, or nothing."""
+        for agent in agents:
+            if list(self.trails[agent]) != [seats.get(agent)]:
+                self.unseat(agent)
         for agent, cell in seats.items():
-            if not self.configuration.trails[agent]:
+            if not self.trails[agent]:
                 self.configuration.reserve(agent, cell)
-                self.publish_cells(agent)
+                self._approaching.add(agent)
+        self._waypoints |= {agent: Place(point) for agent, point in waypoints.items()}
+        self._publish(seats)
 
-    def publish_cells(self, agent: int) -> None:
-        self.cubes[agent].held = self.layout.nodes(self.configuration.trails[agent])
-        self.cubes[agent].publish()
+    def _place(self, cell: int) -> Place:
+        points = self.layout.points
+        if cell < len(points):
+            return Place(points[cell], self.layout.graph.node(cell))
+        return Place(self.layout.bays[cell - len(points)])
 
-    def _swept(self, axle: complex, goals: list[complex]) -> list[Capsule]:
-        """A cube may turn to each goal where it stands, or on reaching the goal before."""
-        legs = [*((axle, goal) for goal in goals), *pairwise(goals)]
-        return [capsule for leg in legs for capsule in sweep(*leg, self.layout.slack)]
-
-    def _may_reach(self, cube: Cube, point: complex, span: float) -> bool:
-        assert cube.pose is not None
-        centre = cube.pose.centre
-        gap = abs(centre - point) - span - self._reach
-        goals = cube.orders.outstanding
-        return gap < 0 or any(o.goal is not None and abs(o.goal - centre) > gap for o in goals)
-
-
-def closed_edges(
-    layout: Layout, cells: Collection[int], rooms: Sequence[list[Capsule]]
-) -> list[tuple[int, int]]:
-    """Return the edges that obstacles close, by holding these cells or taking up these rooms."""
-    capsules = [capsule for room in rooms for capsule in room]
-    points, closed = layout.points, []
-    for a, b in layout.edges() if capsules else ():
-        start, end = points[a], points[b]
-        reach = abs(end - start) + layout.pitch + TURNING_RADIUS
-        near = [c for c in capsules if distance_to_segment(start, c.start, c.end) < reach]
-        lane = sweep(start, end, layout.slack) + sweep(end, start, layout.slack) if near else []
-        if a in cells or b in cells or overlap(lane, near, _SPARE_ROOM):
-            closed.append((a, b))
-    return closed
+    def _publish(self, agents: Iterable[int]) -> None:
+        for agent in agents:
+            member = self.members[agent]
+            member.held = tuple(place.node for place in self.way(agent) if place.node is not None)
+            if self._rules:
+                target = self._rules.targets.get(agent)
+                member.target = None if target is None else self.place(target).node
+            member.publish()

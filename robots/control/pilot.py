@@ -1,232 +1,130 @@
-"""One cube's task: under the lock it takes the policy's atomic step, and then it moves."""
+"""One robot's task: under the lock it takes the policy's atomic step, and then it moves."""
 
-import asyncio
-import math
 import time
-from collections.abc import Iterable
-from itertools import pairwise
+from collections.abc import Callable
 
 from planner.online.configuration import Exchange, Move, Wait
-from robots.control.floor import ON_CELL
+from robots.control.floor import Floor
+from robots.control.metrics import Metrics
 from robots.control.traffic import Traffic
-from robots.geometry import ARRIVAL, axis_distance, distance_to_segment
+from robots.control.troubles import Troubles
+from robots.events import Swapped
 from robots.options import CubeState
-from robots.toio.protocol import Channel
-from robots.toio.steering import Command, Steering
-from robots.waiting import wait_for
-
-HANDS_OFF = 0.4
-"""Seconds to let pass after a cube is put down or found again, before it is driven."""
-
-_STALL = 0.6
-"""A cube that should be moving and has not for this long, plus its time to creep, is stuck."""
-
-_CREEP = 20.0
+from robots.robot import Written
 
 
 class Pilot:
-    def __init__(self, agent: int, traffic: Traffic) -> None:
-        self.agent = agent
-        self.cube = traffic.floor.cubes[agent]
-        self.stuck_at: float | None = None
-        self.obstructed_by: int | None = None
-        """The cube whose body keeps this one from driving to a cell that it holds."""
-        self.coming_from: complex | None = None
-        """Where the cube stood when seats were last given out, until it has reached one."""
-        self.waypoint: complex | None = None
-        """Where a cube with no straight way to a seat is to go first."""
-        self._traffic = traffic
-        self._floor = traffic.floor
-        self._points = traffic.floor.layout.points
-        self._trail = traffic.floor.configuration.trails[agent]
-        self._steering = Steering(agent, traffic)
-        self._loop = asyncio.get_running_loop()
-        self._tolerance = max(ON_CELL + 1, ARRIVAL + traffic.floor.layout.slack)
-        self._pushing_since = 0.0
-        self._retry_at = math.inf
-        self._told_at = -math.inf
-
-    @property
-    def parked(self) -> bool:
-        """True when the cube stands on the one cell that it holds."""
-        trail = self._trail
-        at_rest = len(trail) == 1 and not self.cube.orders.outstanding
-        return at_rest and self._floor.centred(self.agent, trail[0])
-
-    @property
-    def in_place(self) -> bool:
-        """True when the cube has got to the seat or the waypoint that it was given."""
-        return self.parked or (not self._trail and self.waypoint is None)
+    def __init__(
+        self,
+        agent: int,
+        floor: Floor,
+        traffic: Traffic,
+        troubles: Troubles,
+        metrics: Metrics,
+        on_latency: Callable[[float], object] | None,
+    ) -> None:
+        self._agent, self._member = agent, floor.members[agent]
+        self._floor, self._traffic, self._troubles = floor, traffic, troubles
+        self._metrics, self._on_latency = metrics, on_latency
+        self._prompted_at: float | None = None
+        self._status, self._held, self._parked = self._member.status, self._member.held, False
 
     async def fly(self) -> None:
+        floor, member = self._floor, self._member
         while True:
-            async with self._floor.lock:
-                prompted_at, self.cube.prompted_at = self.cube.prompted_at, None
-                command = self._step(self._loop.time(), prompted_at)
-            if command is not None:
-                await self.cube.write(Channel.MOTOR, command)
-                if prompted_at is not None and self._traffic.on_latency:
-                    self._traffic.on_latency(time.perf_counter() - prompted_at)
-            await self._rest()
+            async with floor.lock:
+                member.woken.clear()
+                self._prompted_at, member.prompted_at = member.prompted_at, None
+                if member.in_sight:
+                    self._look_out()
+                    self._release_passed_cells()
+                if self._traffic.flowing and self._troubles.may_drive(self._agent):
+                    self._take_steps()
+                    self._move()
+            self._tell()
+            await self._traffic.driving.rest(floor, self._agent)
 
-    async def _rest(self) -> None:
-        """Sleep until the configuration changes. A baseline acts only on its period's ticks."""
-        period = self._traffic.period
-        if period is not None and self.cube.state in ("waiting", "moving"):
-            self.cube.stirred.set()
-        if self._retry_at < math.inf:
-            await wait_for(self.cube.stirred, self._retry_at - self._loop.time())
-        else:
-            await self.cube.stirred.wait()
-        if period is not None:
-            await asyncio.sleep(period - (self._loop.time() + 1e-3) % period + 1e-3)
-        self.cube.stirred.clear()
+    def _take_steps(self) -> None:
+        """Reserve the next cell, or swap or rotate targets, or wait."""
+        for _ in self._traffic.driving.activations(self._floor, self._agent):
+            match self._floor.activate(self._agent):
+                case Move():
+                    continue
+                case Exchange() as exchange:
+                    self._announce(exchange)
+                case Wait(blocker):
+                    self._traffic.wait(self._agent, blocker)
+                    return
+                case None:
+                    return
 
-    def _step(self, now: float, prompted_at: float | None) -> bytes | None:
-        self._retry_at, self.obstructed_by = math.inf, None
-        if not self.cube.located:
-            return None
-        held = len(self._trail)
-        if self._strayed():
-            self._report_stray()
-            return None
-        self._release_passed_cells()
-        command, changed = None, held != len(self._trail)
-        if not self._traffic.halted:
-            self._watch_progress(now)
-            changed |= self._activate(prompted_at)
-            command = self._steer(now)
-        # Without news, two cubes that wait for each other would wake each other without end.
-        if changed or self._told_at != self.cube.heard_at:
-            self._told_at = self.cube.heard_at
-            self._traffic.wake_followers(self.agent, prompted_at)
-        self._show(self._activity(now), cells_changed=changed)
-        return command
-
-    def _strayed(self) -> bool:
-        if self._traffic.disordered:
-            return False
-        if self._trail:
-            if self._floor.centred(self.agent, self._trail[0]):
-                return False
-        elif self.coming_from is None or (self._traffic.rules and self.stuck_at is None):
-            return True  # It was away when the seats were given out.
-        here, way = self._floor.pose(self.agent).centre, self._way()
-        gaps = (distance_to_segment(here, *leg) for leg in pairwise([way[0], *way]))
-        return all(gap > self._tolerance for gap in gaps)
-
-    def _way(self) -> list[complex]:
-        points = [self.coming_from, self.waypoint, *(self._points[cell] for cell in self._trail)]
-        return [point for point in points if point is not None]
-
-    def _report_stray(self) -> None:
-        cube, self.stuck_at = self.cube, None  # It has moved, so it can be given a new seat.
-        self._traffic.warn(f"cube {cube.id} is off its cells; all stop, and regroup", cube.id)
-        self._traffic.disorder()
-        self._show("displaced")
+    def _move(self) -> None:
+        floor, agent, blocker = self._floor, self._agent, None
+        way, intent = floor.way(agent), self._traffic.driving.intent(floor, agent)
+        for command in self._member.robot.commands(way, intent) if way else ():
+            blocker, written = floor.send(agent, command)
+            if blocker is None:
+                self._time(written)
+                break
+            self._traffic.wait(agent, blocker)
+        self._troubles.obstructed(agent, blocker)
 
     def _release_passed_cells(self) -> None:
-        """Only a measured position frees a cell."""
-        here, trail = self._floor.pose(self.agent).centre, self._trail
-        if self.coming_from is not None:
-            if trail and self._floor.centred(self.agent, trail[0]):
-                self.coming_from = None
-            return
-        while len(trail) > 1 and not self._traffic.disordered and self._reached_next(here):
-            self._floor.configuration.release(self.agent)
-            self._traffic.on_arrival(self.agent)
+        for _ in range(self._floor.release_passed_cells(self._agent)):
+            self._metrics.arrived(self._agent)
+            self._troubles.advanced(self._agent)
 
-    def _reached_next(self, here: complex) -> bool:
-        behind, ahead = self._points[self._trail[0]], self._points[self._trail[1]]
-        if axis_distance(here, ahead) <= ARRIVAL or self._floor.centred(self.agent, self._trail[1]):
-            return True
-        # A report can be missed, or the cube can pass a little to one side.
-        return ((here - behind) / (ahead - behind)).real >= 1 - ARRIVAL / 2 / abs(ahead - behind)
+    def _look_out(self) -> None:
+        """Stop those that may run into a robot that is off its way, and all if it is far off."""
+        floor, agent, status = self._floor, self._agent, self._member.status
+        chassis, off = floor.chassis, floor.distance_off_way(agent)
+        if status.doubted or off > chassis.tolerance / 2 or not floor.trails[agent]:
+            body = chassis.outline(status.doubted or self._member.pose)
+            for other in [*floor.rooms.overlapping(body, but=agent)]:
+                if floor.members[other].status.busy:
+                    floor.members[other].robot.halt()
+        if off > chassis.tolerance:
+            floor.unseat(agent)
+            self._member.activity = "displaced"
+            if not self._traffic.regrouping:
+                name = self._traffic.name(agent)
+                self._traffic.warn(f"{name} is off its cells; all stop, and regroup", agent)
+                self._troubles.strayed(agent)
+                self._traffic.regroup()
 
-    def _watch_progress(self, now: float) -> None:
-        cube, order = self.cube, self.cube.orders.current(now)
-        if self.stuck_at is not None and (cube.moved_at > self.stuck_at or self.parked):
-            self.stuck_at = None
-        if order is None or order.goal is None:
-            self._pushing_since = now
-            return
-        still_for = now - max(cube.moved_at, self._pushing_since)
-        if still_for > _STALL + _CREEP / self._traffic.velocity:
-            self._traffic.brakes.apply([cube])
-            there = self._trail and self._floor.centred(self.agent, self._trail[-1])
-            if self.stuck_at is None and not there:
-                self.stuck_at = now
-                self._traffic.warn(f"cube {cube.id} is stuck; its move will be retried", cube.id)
+    def _announce(self, exchange: Exchange) -> None:
+        members = [self._floor.members[agent] for agent in exchange.agents]
+        for agent, member in zip(exchange.agents, members, strict=True):
+            self._traffic.wake_followers(agent, self._prompted_at)
+            member.wake(self._prompted_at)
+        ids, targets = tuple(m.id for m in members), tuple(m.target for m in members)
+        self._traffic.stream.emit(Swapped, kind=exchange.kind, cubes=ids, targets=targets)
 
-    def _activate(self, prompted_at: float | None) -> bool:
-        """Take atomic steps for as long as the cube needs more cells. Tell whether it got any."""
-        traffic, moved = self._traffic, False
-        while traffic.rules is not None and self._trail and self._needs_cells():
-            match traffic.rules.activate(self.agent):
-                case Move():
-                    moved = True
-                case Exchange() as exchange:
-                    traffic.exchanged(exchange, prompted_at)
-                    if traffic.period is not None:
-                        break
-                case Wait(blocker):
-                    traffic.wait(self.agent, blocker)
-                    break
-                case None:
-                    break
-        return moved
+    def _tell(self) -> None:
+        member, parked = self._member, self._floor.parked(self._agent)
+        if (activity := self._activity()) != member.activity:
+            member.activity = activity
+            member.publish()
+        # Without news, two robots that wait for each other would wake each other without end.
+        if member.status is not self._status or member.held != self._held:
+            self._traffic.wake_followers(self._agent, self._prompted_at)
+        if parked and not self._parked:
+            self._traffic.notify()
+        self._status, self._held, self._parked = member.status, member.held, parked
 
-    def _needs_cells(self) -> bool:
-        """Cells are reserved just in time, so that they are not kept from crossing traffic."""
-        if self.coming_from is not None or len(self._trail) == 1:
-            return self.coming_from is None
-        if self._traffic.period is not None:
-            return False
-        way = [self._floor.pose(self.agent).centre, *self._way()[1:]]
-        return sum(abs(b - a) for a, b in pairwise(way)) <= self._traffic.look_ahead
-
-    def _choices(self, now: float) -> Iterable[Command]:
-        if self._trail:
-            return self._steering.choices(self.cube.orders.current(now))
-        if self.waypoint is None or self.cube.orders.outstanding:
-            return ()
-        if axis_distance(self._floor.pose(self.agent).centre, self.waypoint) <= ON_CELL:
-            self.coming_from, self.waypoint = self.waypoint, None
-            self._traffic.changed.set()
-            return ()
-        return [self._steering.drive_to(self.waypoint)]
-
-    def _steer(self, now: float) -> bytes | None:
-        cube = self.cube
-        for command in self._choices(now):
-            blocker = self._floor.in_the_way(self.agent, command.order.goal)
-            if blocker is not None:
-                self._traffic.wait(self.agent, blocker)
-                self.obstructed_by = blocker
-                continue
-            ready_at = max(cube.writable_at, cube.found_at + HANDS_OFF)
-            if now + 1e-3 < ready_at:
-                self._retry_at = ready_at
-                return None
-            cube.issue(command.order)
-            return self._steering.encode(command)
-        return None
-
-    def _activity(self, now: float) -> CubeState:
-        rules, order = self._traffic.rules, self.cube.orders.current(now)
-        if self.cube.activity == "displaced" and self._traffic.disordered:
+    def _activity(self) -> CubeState:
+        floor, agent, member = self._floor, self._agent, self._member
+        if member.activity == "displaced" and self._traffic.regrouping:
             return "displaced"
-        if self.stuck_at is not None:
+        if self._troubles.stuck(agent):
             return "stuck"
-        if order is not None and order.goal is not None:
-            return "moving"
-        if rules is None or len(self._trail) != 1 or rules.ahead(self.agent) is not None:
+        if not floor.there(agent):
+            return "moving" if member.status.busy else "waiting"
+        if floor.rules is None or next(iter(floor.intent(agent)), None):
             return "waiting"
-        return "arrived" if self.agent in rules.targets else "idle"
+        return "idle" if member.target is None else "arrived"
 
-    def _show(self, activity: CubeState, *, cells_changed: bool = False) -> None:
-        if cells_changed or activity != self.cube.activity:
-            self.cube.activity = activity
-            self._floor.publish_cells(self.agent)
-        if self.cube.moved_at + 1 > self._loop.time() and self.parked:
-            self._traffic.changed.set()
+    def _time(self, written: Written) -> None:
+        began, tell = self._prompted_at, self._on_latency
+        if tell and began and written:
+            written.add_done_callback(lambda _: tell(time.perf_counter() - began))

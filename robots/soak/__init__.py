@@ -6,15 +6,15 @@ from dataclasses import dataclass
 
 from planner.errors import InputError
 from robots.errors import StateError
-from robots.events import Event, Faulted, Listener, Run
+from robots.events import Event, Faulted, Listener, Notice, Run
 from robots.fleet import Fleet
 from robots.options import ProfileName, RunState
 from robots.soak.judge import wrong_with
-from robots.soak.scenario import Mishap, Scenario, draw_scenario
+from robots.soak.scenario import LONGEST_LAG, Mishap, Scenario, draw_scenario
 from robots.virtual_time import VirtualTimeLoop
 
 _HUNG_AFTER = 600.0
-_COMING_TO_REST = 5.0
+_COMING_TO_REST = LONGEST_LAG + 5.0
 _UNNOTICED = 0.5
 """Seconds that a fleet may need to hear what a hand has done."""
 
@@ -50,7 +50,7 @@ class _Trial:
         self._fleet, self._scenario = fleet, scenario
         self._clock = asyncio.get_running_loop().time
         self._handled_at: dict[str, float] = {}
-        self._stop_asked = False
+        self._stop_asked = self._faulted = False
         self._happened = 0
         self._violation: str | None = None
         fleet.subscribe(self._watch)
@@ -103,8 +103,12 @@ class _Trial:
 
     def _watch(self, event: Event) -> None:
         run = self._fleet.run
-        if isinstance(event, Faulted) and event.fault in ("lift", "push", "carry"):
-            self._handled_at[event.cube] = self._clock()
+        if isinstance(event, Faulted):
+            self._faulted |= event.fault != "glitch"
+            if event.fault in ("lift", "push", "carry"):
+                self._handled_at[event.cube] = self._clock()
+        elif isinstance(event, Notice) and event.level != "info" and not self._faulted:
+            self._violation = self._violation or f"a false alarm: {event.message}"
         elif event.event == "run" and run and run.over and not self._violation:
             if run.state == "stopped":
                 self._violation = None if self._stop_asked else f"it stopped: {run.reason}"

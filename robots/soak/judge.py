@@ -4,8 +4,9 @@ from collections.abc import Collection
 
 from robots.events import Run
 from robots.fleet import Fleet
-from robots.geometry import ARRIVAL, axis_distance, distance_to_segment
+from robots.geometry import distance_to_segment
 from robots.layout import Layout
+from robots.toio.chassis import ARRIVAL, axis_distance
 from robots.toio.simulator.cube import SimulatedCube
 
 _ON_TARGET = ARRIVAL + 6
@@ -25,18 +26,22 @@ def wrong_with(run: Run, fleet: Fleet, excused: Collection[str]) -> str | None:
         if len(empty) > len(excused):
             return f"it finished, but no cube stands on {layout.nodes(empty)}"
         return None
-    dead = [cube for cube in cubes if not _works(cube)]
+    # One that never answers can be driven only until it is first stopped on its way.
+    mute = [cube for cube in cubes if f"cube {cube.id} does not answer" in (run.reason or "")]
+    dead = [cube for cube in cubes if not _works(cube) or (cube in mute and not cube.answers)]
     if not any(f"cube {cube.id}" in (run.reason or "") for cube in dead):
         return f"it failed without a dead cube to blame: {run.reason}"
     # A dead cube can box another in before it has reached the map.
-    dead += [cube for cube in cubes if not _stands_on(cube, layout, _cell_of(cube, layout))]
+    parked = [cube for cube in cubes if any(_stands_at(cube, bay) for bay in layout.bays)]
+    off_map = [cube for cube in cubes if not _stands_on(cube, layout, _cell_of(cube, layout))]
+    dead += [cube for cube in off_map if cube not in parked]
     working = [cube for cube in cubes if cube not in dead]
     spares = [c for c in working if not any(_stands_on(c, layout, cell) for cell in targets)]
     reach = _DEAD_CUBES_REACH * layout.pitch
     closed = [(cube.body.centre, cube.body.centre) for cube in dead] + [
         (complex(status.x or 0, status.y or 0), layout.points[layout.graph.vertex(node)])
         for status in fleet.snapshot().cubes
-        if not _works(world.cubes[status.id])
+        if world.cubes[status.id] in dead
         for node in status.held
     ]
     clear = {
@@ -45,18 +50,23 @@ def wrong_with(run: Run, fleet: Fleet, excused: Collection[str]) -> str | None:
         if all(distance_to_segment(point, *way) > reach for way in closed)
     }
     for cube in spares:
-        if missed := _flood(layout, _cell_of(cube, layout), clear).intersection(empty):
+        within_reach = clear if cube in parked else _flood(layout, _cell_of(cube, layout), clear)
+        if missed := within_reach.intersection(empty):
             return f"it failed, though cube {cube.id} could reach {layout.nodes(missed)}"
     return None
 
 
 def _works(cube: SimulatedCube) -> bool:
-    return cube.host is not None and not (cube.body.lifted or cube.body.pinned)
+    body = cube.body
+    return cube.host is not None and not (body.lifted or body.pinned or body.jammed)
 
 
 def _stands_on(cube: SimulatedCube, layout: Layout, cell: int) -> bool:
-    near = axis_distance(cube.body.centre, layout.points[cell]) <= _ON_TARGET
-    return near and not cube.body.lifted
+    return _stands_at(cube, layout.points[cell])
+
+
+def _stands_at(cube: SimulatedCube, point: complex) -> bool:
+    return axis_distance(cube.body.centre, point) <= _ON_TARGET and not cube.body.lifted
 
 
 def _cell_of(cube: SimulatedCube, layout: Layout) -> int:

@@ -9,16 +9,28 @@ from typing import Any, Literal, NamedTuple
 import planner
 from planner.errors import InputError, Node
 from planner.instance import Instance
+from robots.faults import MOMENTARY
 from robots.fleet_file import FleetSpec
-from robots.layout import BORDER, Mat
+from robots.layout import Mat
 from robots.options import POLICIES, FaultKind, Policy, ProfileName
+from robots.toio.mats import BORDER
 
 Action = FaultKind | Literal["pause", "retarget", "restart"]
 
 PATIENCE = 8
-_FAULTS: tuple[FaultKind, ...] = ("slow", "hold", "lift", "drop-link", "power-off", "drop-reply")
-_ACTIONS: tuple[Action, ...] = (*_FAULTS, "push", "carry", "pause", "retarget", "restart", "button")
-_UNSEEN, _MOVED_BY_HAND = {"drop-link", "power-off"}, {"push", "carry", "lift"}
+LONGEST_LAG = 20
+_FAULTS: tuple[FaultKind, ...] = (
+    "slow",
+    "hold",
+    "lift",
+    "drop-link",
+    "power-off",
+    "drop-reply",
+    "jam",
+)
+_ACTIONS: tuple[Action, ...] = (*_FAULTS, *MOMENTARY, "lag", "lag", "pause", "retarget", "restart")
+_UNSEEN, _PUT_ELSEWHERE = {"drop-link", "power-off"}, {"push", "carry"}
+_MOVED_BY_HAND = {*_PUT_ELSEWHERE, "lift"}
 
 
 class Mishap(NamedTuple):
@@ -45,8 +57,8 @@ def draw_scenario(seed: int, profile: ProfileName, pitch: float) -> Scenario:
     count = len(instance.starts)
     fixed: dict[str, Any] = {}
     if chance.random() < 0.4:
-        side = math.ceil(max(8 * pitch, 410)) + 2 * BORDER
-        count += chance.randint(0, min(2, len(instance.graph) - count))
+        side = math.ceil(max(9 * pitch, 410)) + 2 * BORDER
+        count += chance.randint(0, 2)
         fixed = {"cubes": count, "mat": Mat(left=0, top=0, right=side, bottom=side)}
     speed = chance.choice((40, 80, 80, 80, 115))
     spec = FleetSpec(pitch=pitch, speed=speed, patience=PATIENCE, profile=profile, **fixed)
@@ -94,11 +106,16 @@ def _mishaps(chance: random.Random, instance: Instance, cubes: int) -> list[Mish
     for _ in range(chance.choice((0, 1, 2, 3, 5))):
         action, cube = chance.choice(_ACTIONS), chance.randrange(cubes)
         others = {mishap.action for mishap in mishaps if mishap.cube == cube} | {action}
-        # No controller can steer clear of a cube that is moved while its link is down.
-        if others & _UNSEEN and others & _MOVED_BY_HAND:
+        anyones = {mishap.action for mishap in mishaps} | {action}
+        # No controller can steer clear of a cube that is moved while its link is down, nor stop
+        # a cube whose commands are held back when a hand puts another in its way.
+        if (others & _UNSEEN and others & _MOVED_BY_HAND) or (
+            "lag" in anyones and anyones & _PUT_ELSEWHERE
+        ):
             continue
         lasting = action in _FAULTS and chance.random() < 0.3
-        seconds = None if lasting else chance.uniform(0.1, 3)
+        longest = chance.choice((3, LONGEST_LAG)) if action == "lag" else 3
+        seconds = None if lasting else chance.uniform(0.1, longest)
         cells = chance.sample(range(len(instance.graph)), len(instance.targets))
         targets = [instance.graph.node(cell) for cell in cells]
         mishaps.append(

@@ -9,6 +9,7 @@ from robots.bundled import Demo, demos, mats
 from robots.fleet_file import VERSION, FleetSpec
 from robots.layout import Mat
 from robots.toio.doctor import Checkup, Finding
+from robots.toio.mats import cells_on
 from robots.toio.radio import Adapter
 
 
@@ -19,12 +20,12 @@ def fitting_mats(findings: Sequence[Finding]) -> list[Mat]:
     """
     points = [complex(*finding.position[:2]) for finding in findings if finding.position]
     fitting = [mat for mat in mats().values() if points and all(map(mat.holds, points))]
-    return sorted(fitting, key=lambda mat: math.prod(mat.cells(FleetSpec.pitch)))
+    return sorted(fitting, key=lambda mat: math.prod(cells_on(mat, FleetSpec.pitch)))
 
 
 def demo_for(mat: Mat, pitch: float, cubes: int) -> Demo | None:
     """Return the demo that fits the mat and uses the most of the cubes."""
-    width, height = mat.cells(pitch)
+    width, height = cells_on(mat, pitch)
     for demo in demos().values():
         grid = demo.instance.graph
         fits = isinstance(grid, Grid) and grid.width <= width and grid.height <= height

@@ -9,7 +9,6 @@ from typing import NamedTuple
 
 from robots.bundled import mats
 from robots.errors import BluetoothError, LinkError, StateError
-from robots.events import Stream
 from robots.fleet_file import FleetSpec
 from robots.toio import protocol
 from robots.toio.cube import Cube
@@ -85,7 +84,7 @@ async def _visit(
     if sighting.problem:
         return note(unreached)
     clock = asyncio.get_running_loop().time
-    cube = Cube(str(sighting.id), Stream(clock))
+    cube = Cube(str(sighting.id))
     reported_at: list[float] = []
 
     def receive(message: protocol.Message) -> None:
@@ -111,7 +110,7 @@ async def _visit(
             position=pose and (round(pose.centre.real), round(pose.centre.imag), round(pose.angle)),
             interval_ms=link.interval_ms,
             reports_per_second=rate,
-            problem=cube.unfit and f"it {cube.unfit}",
+            problem=cube.status().unfit and f"it {cube.status().unfit}",
         )
     )
     with suppress(LinkError):

@@ -9,7 +9,6 @@ from robots.errors import BluetoothError, LinkError, StateError
 from robots.events import Notice, Stream
 from robots.options import CubeState
 from robots.toio import protocol
-from robots.toio.brakes import Brakes
 from robots.toio.cube import Cube
 from robots.toio.finding import backoff, connect, find, find_again
 from robots.toio.link import Link
@@ -54,14 +53,12 @@ class Links:
         radio: Radio,
         wanted: tuple[str, ...] | int,
         new_cube: Callable[[str], Cube],
-        brakes: Brakes,
         stream: Stream,
         on_error: Callable[[Cube, Exception], None],
     ) -> None:
         self.cubes = [] if isinstance(wanted, int) else [new_cube(name) for name in wanted]
         self._count = wanted if isinstance(wanted, int) else len(wanted)
         self._radio, self._new_cube = radio, new_cube
-        self._brakes = brakes
         self._stream = stream
         self._on_error = on_error
         self._keepers: dict[Cube, asyncio.Task[None]] = {}
@@ -99,6 +96,7 @@ class Links:
     def _start_keepers(self) -> None:
         for cube in self.cubes:
             cube.wanted = True
+            cube.on_news()
             if cube not in self._keepers:
                 self._keepers[cube] = asyncio.create_task(self._keep(cube))
 
@@ -175,7 +173,6 @@ class Links:
                 if fresh := await find_again(self._radio, cube.id, last.address if last else None):
                     cube.set_link(await self._radio.open(fresh, cube.receive, _dropped(cube)))
                     self._sightings[cube] = fresh
-                    await self._brakes.apply([cube])
             self._tell_of_outages()
             if cube.link:
                 return

@@ -1,70 +1,154 @@
-"""The motor commands that a cube may still be acting on."""
+"""The motor commands that a cube may still act on, and the evidence that ends them.
 
-import math
+A write can be lost, or late by any time, but never overtakes another. So time alone ends nothing.
+"""
+
 from dataclasses import dataclass
+from itertools import combinations
 
+from robots.geometry import Pose, Room, distance_to_segment
+from robots.robot import Place
+from robots.toio.chassis import ARRIVAL, CubeChassis, axis_distance, axle
 from robots.toio.protocol import Outcome, Reply
 
 _COASTING = 0.12
 """Seconds from the end of a command until the wheels have all but stopped."""
 
-_GRACE = 0.5
-"""Seconds to allow, beyond a command's own timeout, for the radio."""
+_ELSEWHERE = 28.0
+"""No command takes a cube this far from the line to its goal."""
+
+_FENCES = 2
+"""The stop before a fence can be lost. The one before the next follows no burst of late writes."""
+
+_MOST = 32
+"""So few are outstanding at once that no request id is in use twice."""
 
 _REFUSALS = (Outcome.NOTHING_TO_DO, Outcome.TOO_SLOW, Outcome.QUEUE_FULL)
 
 
-@dataclass
+@dataclass(eq=False)
 class Order:
-    """A drive to `goal`, which is `cell` or just past it, or a waypoint. With no goal, a turn."""
+    """A drive from `origin` to `goal`, which is `place` or just past it; or a turn to `angle`."""
 
-    cell: int | None
-    goal: complex | None
+    origin: Pose
+    speed: int
     timeout: int
+    place: Place | None = None
+    goal: complex | None = None
+    angle: float | None = None
     queued: bool = False
     request: int = 0
-    until: float = math.inf
-    """By this time the cube has stopped acting on it, even if no reply has come."""
     live: bool = True
-    """False once it has been answered, replaced or cancelled."""
+    """We still want it carried out. One that is called off may be obeyed all the same."""
+    ended_at: float | None = None
+    """When the cube showed that it is done with it."""
+    fences: int = 0
 
 
 class Orders:
-    """An order is forgotten only when a position has been reported after it must have ended."""
-
     def __init__(self) -> None:
         self.outstanding: list[Order] = []
-        self.arrived_at: int | None = None
-        """The cell of the last drive, if the cube says that it got there."""
-        self._requests = 0
+        self.arrived_at: Place | None = None
+        """The place of the last drive, if the cube got there by its own account."""
+        self._request = 0
+        self._fence: int | None = None
+        self._tracked = True
 
-    def current(self, now: float) -> Order | None:
-        last = self.outstanding[-1] if self.outstanding else None
-        return last if last and last.live and now < last.until else None
+    @property
+    def current(self) -> Order | None:
+        return next((order for order in reversed(self.outstanding) if order.live), None)
 
-    def add(self, order: Order, now: float) -> None:
-        self._requests = order.request = (self._requests + 1) % 256
-        ahead = self.current(now) if order.queued else None
-        order.until = (ahead.until if ahead else now) + order.timeout + _GRACE
+    @property
+    def unanswered(self) -> list[Order]:
+        return [order for order in self.outstanding if order.ended_at is None]
+
+    @property
+    def full(self) -> bool:
+        return len(self.outstanding) >= _MOST
+
+    def lead_away_from(self, point: complex) -> bool:
+        """Tell whether a cube that stands on `point` could yet drive off."""
+        goals = (order.goal for order in self.unanswered if order.goal is not None)
+        return any(axis_distance(goal, point) > ARRIVAL for goal in goals)
+
+    def room(self, chassis: CubeChassis, pose: Pose) -> Room:
+        """Any order may be lost, so the cube may head for each goal from here or any before it."""
+        if not self.outstanding:
+            return chassis.outline(pose)
+        here = axle(pose)
+        goals = [order.goal for order in self.outstanding if order.goal is not None]
+        legs = combinations([here, *goals], 2) if goals else [(here, here)]
+        return [capsule for leg in legs for capsule in chassis.sweep(*leg)]
+
+    def add(self, order: Order) -> None:
+        self._tracked |= not self.outstanding
+        order.request, self._fence = self._next_request(), None
         self.outstanding.append(order)
         if order.goal is not None:
             self.arrived_at = None
 
-    def cancel(self) -> None:
+    def call_off(self) -> None:
         for order in self.outstanding:
             order.live = False
 
+    def lose_track(self) -> None:
+        """From here on, where the cube is says nothing of which orders it has had."""
+        self._tracked, self.arrived_at = False, None
+
+    def fence(self) -> int:
+        """Return the request id for a fence: a command that does nothing but get a reply."""
+        if self._fence is None:
+            self._fence = self._next_request()
+        return self._fence
+
     def answer(self, reply: Reply, now: float) -> None:
         """A cube obeys in order, so a reply also ends every earlier order."""
-        requests = [order.request for order in self.outstanding]
-        if reply.request not in requests:
-            return
-        index = requests.index(reply.request)
-        for order in self.outstanding[index if reply.outcome in _REFUSALS else 0 : index + 1]:
-            order.live, order.until = False, min(order.until, now + _COASTING)
-        answered = self.outstanding[index]
-        if reply.outcome == Outcome.ARRIVED and answered.goal is not None:
-            self.arrived_at = answered.cell
+        if reply.request == self._fence:
+            self._fence = None
+            for order in self.unanswered:
+                order.fences += 1
+            self._end([order for order in self.unanswered if order.fences >= _FENCES], now)
+        for index, order in enumerate(self.outstanding):
+            if order.request == reply.request:
+                first = index if reply.outcome in _REFUSALS else 0
+                self._end(self.outstanding[first : index + 1], now)
+                if reply.outcome == Outcome.ARRIVED and order is self.outstanding[-1]:
+                    self.arrived_at = order.place or self.arrived_at
 
-    def forget_ended(self, reported_at: float) -> None:
-        self.outstanding = [order for order in self.outstanding if order.until > reported_at]
+    def locate(self, here: complex, now: float, *, still: bool) -> None:
+        """Forget the ended orders under which the cube is shown to coast no more."""
+        if self._tracked and len(self.outstanding) > 1:
+            self._end(self._overtaken(here), now)
+        onward = next((o.goal for o in reversed(self.unanswered) if o.goal is not None), None)
+
+        def over(order: Order) -> bool:
+            if order.ended_at is None or now < order.ended_at + _COASTING:
+                return False
+            if still or onward is None or order.goal is None:
+                return still or onward is not None
+            return abs(onward - here) <= abs(onward - order.goal)
+
+        self.outstanding = [order for order in self.outstanding if not over(order)]
+
+    def _overtaken(self, here: complex) -> list[Order]:
+        """A cube that is where only a later order can have taken it is done with those before."""
+        stops = [self.outstanding[0].origin.centre]
+        for index, order in enumerate(self.outstanding):
+            if order.goal is None:
+                continue
+            if axis_distance(here, order.goal) <= ARRIVAL:
+                legs = combinations([stops[0], *stops], 2)
+                if all(distance_to_segment(here, *leg) > _ELSEWHERE for leg in legs):
+                    order.origin = Pose(here, order.origin.angle)
+                    return self.outstanding[:index]
+            stops.append(order.goal)
+        return []
+
+    def _end(self, orders: list[Order], now: float) -> None:
+        for order in orders:
+            if order.ended_at is None:
+                order.live, order.ended_at = False, now
+
+    def _next_request(self) -> int:
+        self._request = (self._request + 1) % 256
+        return self._request

@@ -99,6 +99,11 @@ def go_through(
     return header + bytes([queued]) + b"".join(map(bytes, targets))
 
 
+def fence(request: int) -> bytes:
+    """A target that changes nothing. Its reply shows that no earlier write is still to come."""
+    return go_to(request, Target(None), speed=80, timeout=1)
+
+
 def light(colour: tuple[int, int, int], seconds: float | None = None) -> bytes:
     """Light up for `seconds`, or for good. On the wire 0 means for good, so never round to it."""
     ticks = 0 if seconds is None else min(255, max(1, round(seconds * 100)))

@@ -9,9 +9,11 @@ from planner.formats.document import Document, Step, show
 from robots.bundled import mats
 from robots.fields import number, simulation, word
 from robots.geometry import Pose
-from robots.layout import BORDER, LAST_COORDINATE, MIN_PITCH, Mat
+from robots.layout import Mat
 from robots.mqtt.broker import Broker, topic_level
 from robots.options import MAX_CUBES
+from robots.toio.chassis import MIN_PITCH
+from robots.toio.mats import BORDER, LAST_COORDINATE
 from robots.toio.radio import Adapter
 
 RANGES = {"pitch": (MIN_PITCH, 1000), "speed": (10, 115), "report_ms": (10, 100)}

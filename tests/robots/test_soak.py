@@ -1,6 +1,6 @@
 import pytest
 
-from robots.control.conductor import Conductor
+from robots.control.dispatcher import Dispatcher
 from robots.soak import soak_once
 
 
@@ -35,6 +35,6 @@ def test_the_soak_finds_contact_where_the_pitch_is_too_tight():
 
 
 def test_the_soak_finds_a_run_that_only_claims_to_have_finished(monkeypatch):
-    monkeypatch.setattr(Conductor, "_done", lambda *_: True)
-    monkeypatch.setattr(Conductor, "empty_goals", lambda _: [])
+    monkeypatch.setattr(Dispatcher, "_done", lambda *_: True)
+    monkeypatch.setattr(Dispatcher, "empty_goals", lambda _: [])
     assert any("no cube stands on" in cause for cause in violations(range(5)).values())

@@ -2,11 +2,12 @@
 
 import cmath
 import math
+from typing import Literal
 
-from robots.geometry import AXLE_AHEAD, BODY, UNITS_PER_SPEED_STEP, Pose
+from robots.geometry import Pose
+from robots.toio.chassis import AXLE_AHEAD, BODY, TOP_SPEED, TRACK, UNITS_PER_SPEED_STEP, axle
 
-TRACK = 19.5
-SLOWEST, FASTEST = 8, 115
+SLOWEST, FASTEST = 8, TOP_SPEED
 _SENSOR = complex(-8.1, -6.9)
 _AT_REST = 0.5
 
@@ -19,12 +20,13 @@ class Body:
         self.strength = 1.0
         self.lifted = False
         self.pinned = False
+        self.jammed: Literal["left", "right"] | None = None
         self._motor_lag = motor_lag
         self._left = self._right = 0.0
-        self.axle, self.heading = pose.axle, pose.heading
+        self.axle, self.heading = axle(pose), pose.heading
 
     def place(self, pose: Pose) -> None:
-        self.axle, self.heading = pose.axle, pose.heading
+        self.axle, self.heading = axle(pose), pose.heading
 
     @property
     def centre(self) -> complex:
@@ -47,6 +49,10 @@ class Body:
             self._left = self._right = 0.0
             return
         left, right = self._speed(self.motors[0]), self._speed(self.motors[1])
+        if self.jammed == "left":
+            left = self._left = 0.0
+        elif self.jammed == "right":
+            right = self._right = 0.0
         kept = math.exp(-seconds / self._motor_lag)
         lagging = self._motor_lag * (1 - kept)
         left_run = left * seconds + (self._left - left) * lagging

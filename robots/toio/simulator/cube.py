@@ -59,6 +59,8 @@ class SimulatedCube:
         self._mat, self._profile, self._chance, self._wake = mat, profile, chance, wake
         self._loop = asyncio.get_running_loop()
         self._commands: deque[tuple[float, bytes]] = deque()
+        self._held_back: list[tuple[Channel, bytes]] | None = None
+        self._error = 0j
         self._outbox: deque[tuple[Channel, bytes]] = deque()
         self._heartbeat: asyncio.TimerHandle | None = None
         self._written_at = self._reported_at = self._battery_at = self._seen_mat_at = -math.inf
@@ -81,6 +83,7 @@ class SimulatedCube:
     def detach(self) -> None:
         """What the motors do now is undocumented, so either can happen."""
         self.host = None
+        self._held_back = None if self._held_back is None else []
         self._reset_settings()
         if self._heartbeat:
             self._heartbeat.cancel()
@@ -99,6 +102,18 @@ class SimulatedCube:
         self._notify(Channel.BUTTON, b"\x01\x80")
         self._notify(Channel.BUTTON, b"\x01\x00")
 
+    def hold_back_writes(self, lagging: bool) -> None:
+        """Writes that were held back arrive in order, but all at once, so they crowd each other."""
+        held, self._held_back = self._held_back or [], None
+        if lagging:
+            self._held_back = held
+        for write in () if lagging else held:
+            self.write(*write)
+
+    def misreport(self, error: complex) -> None:
+        """Make the next position report wrong by this much."""
+        self._error = error
+
     def read(self, channel: Channel) -> bytes:
         return {
             Channel.POSITION: self._position() if self._sees_mat else b"\x03",
@@ -109,6 +124,9 @@ class SimulatedCube:
         }.get(channel, b"")
 
     def write(self, channel: Channel, data: bytes) -> None:
+        if self._held_back is not None:
+            self._held_back.append((channel, data))
+            return
         now = self._loop.time()
         crowded, self._written_at = now - self._written_at < _CROWDED, now
         match channel, tuple(data):
@@ -199,7 +217,7 @@ class SimulatedCube:
 
     def _position(self) -> bytes:
         draw, noise = self._chance.uniform, self._profile.position_noise
-        error = complex(draw(-noise, noise), draw(-noise, noise))
+        error, self._error = self._error + complex(draw(-noise, noise), draw(-noise, noise)), 0j
         angle = round(self.body.angle + self._profile.angle_noise * draw(-1, 1)) % 360
         words = []
         for point in (self.body.centre + error, self.body.sensor + error):

@@ -7,9 +7,10 @@ import struct
 from collections.abc import Callable
 from dataclasses import dataclass
 
-from robots.geometry import ARRIVAL, UNITS_PER_SPEED_STEP, axis_distance, turn_between
+from robots.geometry import turn_between
+from robots.toio.chassis import ARRIVAL, TRACK, UNITS_PER_SPEED_STEP, axis_distance
 from robots.toio.protocol import KEEP, Outcome, Steering
-from robots.toio.simulator.body import FASTEST, SLOWEST, TRACK, Body
+from robots.toio.simulator.body import FASTEST, SLOWEST, Body
 from robots.toio.simulator.profiles import Profile
 
 _LEAST_TARGET_SPEED = 10

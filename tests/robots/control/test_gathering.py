@@ -92,7 +92,7 @@ async def test_a_cube_put_down_in_anothers_way_to_its_seat_stops_it(unseen_from_
 @in_virtual_time
 async def test_an_unfit_cube_is_named_and_nothing_moves(spoil, cause):
     async with lab(placed(*APART)) as it:
-        spoil(it.fleet._rig.world.cubes["b1A"])
+        spoil(it.fleet._driver.simulator.world.cubes["b1A"])
         with pytest.raises(StateError, match=cause):
             await it.fleet.start(PAIR)
         assert cause in it.fleet.snapshot().problem
@@ -111,7 +111,7 @@ async def test_two_cubes_too_close_to_turn_are_named():
     [
         (task(["." * 9], [[0, 0]], []), "9 by 1 cells do not fit .* holds 8 by 8 at pitch 50"),
         (task(["..."], [[0, 0], [1, 0], [2, 0]], []), "needs 3 cubes, but the fleet has 2"),
-        (task(["."], [[0, 0]], []), "cannot hold the fleet's 2 cubes"),
+        (task(["." * 8] * 8, [[0, 0]], []), "room to park 0 of the other 1; take 1 off the mat"),
     ],
 )
 @in_virtual_time

@@ -56,7 +56,7 @@ async def test_any_cubes_button_is_an_emergency_stop():
 async def test_an_exception_in_a_cubes_task_stops_them_all(monkeypatch):
     async with lab() as it:
         await it.set_out(DEMO, seconds=1)
-        monkeypatch.setattr(Pilot, "_steer", lambda *_: 1 / 0)
+        monkeypatch.setattr(Pilot, "_move", lambda *_: 1 / 0)
         run = await it.fleet.wait()
         failed = it.now()
         await it.assert_still()

@@ -11,7 +11,6 @@ from bleak.exc import BleakBluetoothNotAvailableReason as Reason
 import robots
 from robots import BluetoothError, FleetSpec, StateError
 from robots.errors import LinkError
-from robots.events import Stream
 from robots.toio import finding
 from robots.toio.bluetooth import Backend
 from robots.toio.cube import Cube
@@ -37,7 +36,7 @@ async def find(radio, wanted):
 
 
 async def link_up(radio, name):
-    cube = Cube(name, Stream(asyncio.get_running_loop().time))
+    cube = Cube(name)
     cube.set_link(await connect(radio, *await find(radio, (name,)), cube.receive))
     return cube
 

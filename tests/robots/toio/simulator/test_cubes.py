@@ -5,8 +5,9 @@ from dataclasses import replace
 
 import pytest
 
-from robots.geometry import ARRIVAL, Pose, axis_distance
+from robots.geometry import Pose
 from robots.toio import protocol
+from robots.toio.chassis import ARRIVAL, axis_distance
 from robots.toio.equipment import radio_for, world_for
 from robots.toio.finding import find
 from robots.toio.protocol import Channel, Outcome, Reply, Target

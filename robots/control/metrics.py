@@ -5,8 +5,8 @@ from collections import Counter
 from typing import Any
 
 
-class Score:
-    """A cube's cost is the time of its last arrival at a cell. The clock stops in a pause."""
+class Metrics:
+    """A robot's cost is the time of its last arrival at a cell. The clock stops in a pause."""
 
     def __init__(self) -> None:
         self._clock = asyncio.get_running_loop().time
