@@ -39,6 +39,10 @@ class InputWarning(UserWarning):
     """A remark: the input was read, but perhaps not as its author meant it."""
 
 
+def counted(count: int, noun: str) -> str:
+    return f"{count:,} {noun}{'s' * (count != 1)}"
+
+
 def printable(text: str) -> str:
     """Escape whatever could steer a terminal or break a line of a log."""
     return "".join(c if c.isprintable() else ascii(c)[1:-1] for c in text)

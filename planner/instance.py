@@ -10,7 +10,7 @@ import numpy as np
 
 from planner.arrays import NONE, Ints
 from planner.distances import regions
-from planner.errors import InputError
+from planner.errors import InputError, counted
 from planner.graph import Graph, Grid
 from planner.limits import DEFAULT_LIMITS, Limits
 from planner.writing import notebook_picture
@@ -75,9 +75,10 @@ class Instance:
         ground = (
             f"{graph.width} by {graph.height} grid"
             if isinstance(graph, Grid)
-            else f"graph of {len(graph):,} nodes"
+            else f"graph of {counted(len(graph), 'node')}"
         )
-        return f"<Instance: {len(self.starts):,} agents, {len(self.targets):,} targets, {ground}>"
+        agents, targets = counted(len(self.starts), "agent"), counted(len(self.targets), "target")
+        return f"<Instance: {agents}, {targets}, {ground}>"
 
     def _repr_mimebundle_(self, **_: object) -> dict[str, Any]:
         offsets = np.arange(len(self.starts) + 1)

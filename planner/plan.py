@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 
 from planner import saving, writing
 from planner.arrays import Ints, Longs, index_of
-from planner.errors import InputError, Node
+from planner.errors import InputError, Node, counted
 from planner.graph import Grid, NamedGraph
 from planner.instance import Instance
 from planner.limits import DEFAULT_LIMITS, Limits
@@ -115,7 +115,7 @@ class Plan:
 
     def __repr__(self) -> str:
         return (
-            f"<Plan by {self.solver}: {len(self.instance.starts):,} agents, makespan "
+            f"<Plan by {self.solver}: {counted(len(self.instance.starts), 'agent')}, makespan "
             f"{self.makespan}{' (optimal)' * self.optimal}, sum of costs {self.sum_of_costs:,}>"
         )
 

@@ -1,7 +1,6 @@
 """One run from start to end, with no server, in real or in virtual time."""
 
 import asyncio
-import operator
 import signal
 from collections.abc import Collection, Coroutine, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
@@ -15,7 +14,7 @@ from robots.events import Listener, Run
 from robots.faults import ScheduledFault
 from robots.fleet import Fleet
 from robots.fleet_file import FleetSpec
-from robots.options import Policy
+from robots.options import POLICIES, DrivingName, Policy, chosen
 from robots.virtual_time import VirtualTimeLoop
 
 _Result = TypeVar("_Result")
@@ -29,6 +28,7 @@ def run_headless(
     seed: int = 0,
     fast: bool = False,
     faults: Sequence[ScheduledFault] = (),
+    driving: DrivingName | None = None,
     listener: Listener | None = None,
     stop_signals: Collection[signal.Signals] = (),
 ) -> Run:
@@ -41,15 +41,15 @@ def run_headless(
         raise InputError("fast: real cubes need real time; drop it, or simulate the fleet")
 
     async def prepare() -> tuple[Fleet, asyncio.AbstractEventLoop]:
-        fleet = Fleet(spec, seed=operator.index(seed))
-        await fleet.warm_up([policy])
+        fleet = Fleet(spec, seed=seed)
+        await fleet.warm_up([chosen("policy", policy, POLICIES)])
         return fleet, asyncio.get_running_loop()
 
     async def drive(fleet: Fleet) -> Run:
         async with fleet:
             if listener:
                 fleet.subscribe(listener)
-            await fleet.start(task, policy=policy, faults=faults)
+            await fleet.start(task, policy=policy, faults=faults, driving=driving)
             return await fleet.wait()
 
     with _Runner(fast) as runner:

@@ -7,7 +7,19 @@ from fastapi import FastAPI
 from starlette.types import ASGIApp, Message
 
 from ..service.lifecycle import Service
-from . import events, fleet, library, openapi, pages, planning, problems, runs, saved, status
+from . import (
+    events,
+    fleet,
+    library,
+    openapi,
+    pages,
+    planning,
+    problems,
+    reference,
+    runs,
+    saved,
+    status,
+)
 from .access import Access, Guard
 from .context import PREFIX
 from .observing import Observer
@@ -37,6 +49,7 @@ async def create_app(service: Service, *, loopback: bool) -> ASGIApp:
         app.include_router(module.router)
     problems.install(app)
     openapi.complete(app)
+    app.state.reference = reference.render(app.openapi()).encode()
     for path in ("/", f"{PREFIX}/examples", "/nowhere"):
         await _rehearse(app, path)
     return Observer(Guard(app, access), service.metrics)

@@ -10,7 +10,15 @@ from ..service.settings import AUTHORITY, Settings
 from .context import PREFIX
 from .problems import problem
 
-PUBLIC_PATHS = {"/", "/healthz", "/openapi.json", f"{PREFIX}/service", f"{PREFIX}/session"}
+PUBLIC_PATHS = {
+    "/",
+    "/docs",
+    "/docs.css",
+    "/healthz",
+    "/openapi.json",
+    f"{PREFIX}/service",
+    f"{PREFIX}/session",
+}
 _SECURITY_HEADERS = [
     (
         b"content-security-policy",

@@ -13,6 +13,7 @@ from .problems import MEDIA_TYPE
 Responses = dict[int | str, dict[str, Any]]
 
 _REFERENCE = "#/components/schemas/{model}"
+_EVENT_STREAMS = ("text/event-stream", "application/x-ndjson")
 _MEANINGS = {
     401: "The token is missing or wrong.",
     403: "The Host or the Origin is not this server's.",
@@ -39,6 +40,7 @@ _INSTANCE_FILES = {
 
 _UNSEEN_MODELS: tuple[type[BaseModel], ...] = (
     schemas.Problem,
+    schemas.Event,
     schemas.CheckRequest,
     requests.RunRequest,
     requests.TargetsRequest,
@@ -57,7 +59,13 @@ def problems(*statuses: int) -> Responses:
 
 
 def text_content(*media_types: str) -> Responses:
-    return {200: {"content": {kind: {"schema": {"type": "string"}} for kind in media_types}}}
+    """Describe an answer that is no JSON document. A stream of events has the schema of one."""
+    text = {"type": "string"}
+    content = {
+        kind: {"schema": _reference(schemas.Event) if kind in _EVENT_STREAMS else text}
+        for kind in media_types
+    }
+    return {200: {"content": content}}
 
 
 def json_body(model: type[BaseModel]) -> dict[str, Any]:

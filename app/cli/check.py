@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from planner.errors import InputError
+from planner.errors import InputError, counted
 
 from .exits import FAILED
 from .inputs import Blocks, CellSize, Choice, DrawSeed, Random, open_task, print_remarks
@@ -63,7 +63,7 @@ def check(
 
 
 def _print_violations(verdict: "Verdict") -> None:
-    typer.echo(f"invalid plan: {verdict.count} violation{'' if verdict.count == 1 else 's'}")
+    typer.echo(f"invalid plan: {counted(verdict.count, 'violation')}")
     for violation in verdict.violations:
         typer.echo(f"  {violation.message}")
     if unlisted := verdict.count - len(verdict.violations):

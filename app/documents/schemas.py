@@ -1,19 +1,26 @@
 """The shapes that the OpenAPI document promises. Tests hold the real answers to them."""
 
+from functools import reduce
+from operator import or_
 from typing import Annotated, Any, Literal
 
-from pydantic import BaseModel, ConfigDict, Field
+from pydantic import BaseModel, ConfigDict, Field, RootModel
 
 from planner.limits import Limits
 from planner.options import Solver
 from planner.validation import Rule
-from robots.options import CubeState, FaultKind, Policy, RunState
+from robots import events
+
+from .derived import derived_from, model_of
 
 Cell = Annotated[
     list[int], Field(min_length=2, max_length=2, description="`[x, y]`, from 0 at the top left.")
 ]
 Node = Cell | str
-Point = Annotated[list[float], Field(min_length=2, max_length=2, description="In mat units.")]
+Point = Annotated[
+    list[float],
+    Field(min_length=2, max_length=2, description="In mat units; for vehicles, metres."),
+]
 Rows = Annotated[list[str], Field(description="Rows of `.` for a free cell and `@` for a wall.")]
 Edge = Annotated[list[str], Field(min_length=2, max_length=2)]
 Paths = Annotated[
@@ -25,11 +32,23 @@ Remarks = Annotated[
 ]
 
 
+class Lane(BaseModel):
+    """What vehicles are told of one direction of an edge."""
+
+    model_config = ConfigDict(extra="forbid")
+
+    tail: str = Field(alias="from")
+    head: str = Field(alias="to")
+    id: str | None = None
+    max_speed: float | None = Field(None, description="In m/s.")
+
+
 class GraphDocument(BaseModel):
     model_config = ConfigDict(extra="forbid")
 
     edges: list[Edge] = []
     one_way: list[Edge] = Field([], description="Edges that run from the first node only.")
+    lanes: list[Lane] = []
     positions: dict[str, Point] = Field({}, description="Needed only to draw or to drive.")
 
 
@@ -115,52 +134,50 @@ class Demo(Example):
     description: str
 
 
+@derived_from(events.Run, contacts="How often two bodies touched. Simulation only.")
 class Run(BaseModel):
     """Times count from the end of gathering, and read so far while the run is under way."""
 
-    id: str
-    policy: Policy
-    demo: str | None
-    state: RunState
-    reason: str | None
-    simulated: bool
-    cubes: int
-    targets: list[Node]
-    elapsed_seconds: float
-    makespan_seconds: float
-    sum_of_costs_seconds: float
-    max_moves: int
-    sum_of_moves: int
-    contacts: int | None = Field(description="How often two bodies touched. Simulation only.")
-    pitch: float
     started_at: str = Field(json_schema_extra={"format": "date-time"})
 
 
+@derived_from(
+    events.CubeStatus,
+    angle="Degrees clockwise from the x axis.",
+    held="Every cell that its body may touch.",
+)
 class Cube(BaseModel):
-    id: str
-    state: CubeState
-    x: float | None
-    y: float | None
-    angle: float | None = Field(description="Degrees clockwise from the x axis.")
-    battery: int | None
-    linked: bool
-    held: list[Node] = Field(description="Every cell that its body may touch.")
-    target: Node | None
-    fault: FaultKind | None
+    pass
 
 
+@derived_from(
+    events.Snapshot,
+    fixed="Whether a fleet file names the cubes.",
+    problem="The last failed connection or check.",
+    layout="The map, and where it lies on the mat.",
+    run="The present run, or else the last.",
+)
 class Fleet(BaseModel):
-    event: Literal["snapshot"]
-    t: float
-    simulated: bool
-    fixed: bool = Field(description="Whether a fleet file names the cubes.")
-    connected: bool
-    problem: str | None = Field(description="The last failed connection or check.")
     history_error: str | None = Field(description="Why runs are not reaching the disk.")
     emergency_stop: str | None = Field(description="When the last one came, until a run starts.")
-    layout: dict[str, Any] | None = Field(description="The map, and where it lies on the mat.")
-    cubes: list[Cube]
-    run: Run | None = Field(description="The present run, or else the last.")
+
+
+@derived_from(events.Started)
+class StartEvent(BaseModel):
+    instance: InstanceDocument
+
+
+class HeartbeatEvent(BaseModel):
+    event: Literal["heartbeat"]
+
+
+_EVENTS = reduce(or_, map(model_of, events.Event.__subclasses__()), HeartbeatEvent)
+
+
+class Event(RootModel[Any]):
+    """A message of the stream, or a line of a trace. `t` is seconds since the run began."""
+
+    root: Annotated[_EVENTS, Field(discriminator="event")]  # type: ignore[valid-type]
 
 
 class ServiceInfo(BaseModel):

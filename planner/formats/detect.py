@@ -23,6 +23,7 @@ class Kind(Enum):
     NATIVE = "a whole instance"
     DEMO = "a demo"
     MULTI_ROBOT = "a libMultiRobotPlanning instance"
+    LIF = "a LIF layout"
     TOIO_GRAPH = "a toio graph"
     TOIO_PROBLEM = "a toio problem"
     PLAN = "a plan"
@@ -45,6 +46,7 @@ _FIELDS = {
     Kind.PLAN: ("paths", "schedule"),
     Kind.DEMO: ("instance",),
     Kind.MULTI_ROBOT: ("agents", "roadmap"),
+    Kind.LIF: ("layouts",),
     Kind.ROS_MAP: ("image", "resolution"),
 }
 _JSON_START = re.compile(r'\s*+\{\s*+"')

@@ -1,10 +1,10 @@
 """Files of any format become an instance. Nothing here opens a path."""
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from planner.errors import InputError, printable
-from planner.formats import kei18, maps, multi_robot, native, ros, scenarios, toio
+from planner.formats import kei18, lif, maps, multi_robot, native, ros, scenarios, toio
 from planner.formats.bounds import Bounds
 from planner.formats.detect import Kind, kind_of_data, kind_of_lines, lowered, named_map
 from planner.formats.document import Document, parse_document, show
@@ -18,12 +18,13 @@ Finder = Callable[[Source, str], Source | None]
 """Returns the file that another one names, if it can be found."""
 
 _GRIDS = (Kind.MAP, Kind.ROS_MAP)
-_GROUNDS = (*_GRIDS, Kind.TOIO_GRAPH)
+_GROUNDS = (*_GRIDS, Kind.TOIO_GRAPH, Kind.LIF)
 _PARTNERS = {
     Kind.MAP: "a scenario",
     Kind.ROS_MAP: "a scenario",
     Kind.SCENARIO: "its map",
     Kind.KEI18: "its map",
+    Kind.LIF: "a file of starts and targets",
     Kind.TOIO_GRAPH: "a problem file",
     Kind.TOIO_PROBLEM: "its graph file",
 }
@@ -77,7 +78,7 @@ class InstanceFiles:
         if len(files) == 2 and not self._is_pair():
             raise InputError(
                 f"{files[0]} and {files[1]}; give a map with a scenario or an instance that names "
-                "it, a toio graph with its problem, or one whole instance alone"
+                "it, a toio graph or a LIF layout with its agents, or one whole instance alone"
             )
         if not self._ground and self._named and (found := find(files[0].source, self._named)):
             self._ground = _recognise(found, limits)
@@ -104,6 +105,8 @@ class InstanceFiles:
         reading, file = self._reading(agents), self._agents
         if not file or (not self._ground and (self._named or file.kind in _PARTNERS)):
             raise self._half()
+        if self._ground and self._ground.kind is Kind.LIF:
+            return lif.read_instance(file.document, reading, self._ground.document)
         graph = self._read_ground(self._ground, reading) if self._ground else None
         grid = graph if isinstance(graph, Grid) else None
         if self._named and (remark := scenarios.other_map(self._named, reading.files[1])):
@@ -146,7 +149,9 @@ class InstanceFiles:
             return False
         if self._ground.kind in _GRIDS:
             return bool(self._named) or self._agents.kind in (Kind.SCENARIO, Kind.KEI18)
-        return self._agents.kind is Kind.TOIO_PROBLEM
+        return self._agents.kind is (
+            Kind.NATIVE if self._ground.kind is Kind.LIF else Kind.TOIO_PROBLEM
+        )
 
     def _reading(self, agents: int | None) -> Reading:
         files = (
@@ -160,6 +165,9 @@ class InstanceFiles:
             return maps.read_map(file.text, self._limits)
         if file.kind is Kind.TOIO_GRAPH:
             return toio.read_graph(file.document, self._limits)
+        if file.kind is Kind.LIF:
+            nobody = Document({"starts": [], "targets": []}, file.text.name)
+            return lif.read_instance(nobody, replace(reading, agents=None), file.document).graph
         name = lowered(file.document.data).get("image")
         if not self._images and isinstance(name, str) and (found := self._find(file.source, name)):
             self._images.append(found)

@@ -95,6 +95,3 @@ def _whole(name: str, value: Any, *, least: int) -> int:
     if int(value) < least:
         raise InputError(f"{name}: {value} is too low; give {least} or more")
     return int(value)
-
-
-Wanted = Reading

@@ -8,7 +8,7 @@ import numpy as np
 from planner.errors import InputError, Node
 from planner.formats.document import Document, Step, show
 from planner.formats.listing import Listing, Reading
-from planner.formats.values import cell, edges, named_graph, node_name, positions, whole_cells
+from planner.formats.values import cell, check_names, edges, node_name, positions, whole_cells
 from planner.graph import Graph, Grid, NamedGraph
 from planner.instance import Instance, Role
 from planner.limits import Limits
@@ -128,8 +128,8 @@ def _roadmap(document: Document, value: object, reading: Reading) -> NamedGraph:
         reading.remarks.append(f"{place}: they are not used; only a shared vertex or edge is one")
     listed = edges(document, fields["edges"], "roadmap", "edges")
     placed = positions(document, fields.get("vertices"), "roadmap", "vertices")
-    two_way, one_way = (listed, []) if fields["undirected"] else ([], listed)
-    return named_graph(document, "roadmap", two_way, one_way, placed, reading.limits)
+    check_names(document, "roadmap", listed, placed, reading.limits)
+    return NamedGraph(listed, placed) if fields["undirected"] else NamedGraph((), placed, listed)
 
 
 def _shared_goals(

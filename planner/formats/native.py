@@ -1,13 +1,16 @@
 """Our own instances, as JSON, YAML or a dict."""
 
+from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
 
 from planner.errors import InputError
+from planner.formats import lif
+from planner.formats.detect import lowered
 from planner.formats.document import Document, show
 from planner.formats.listing import Listing, Reading
-from planner.formats.values import edges, named_graph, node_name, positions, whole_cells
+from planner.formats.values import check_names, edges, node_name, positions, whole_cells
 from planner.graph import Graph, Grid, NamedGraph
 from planner.instance import Instance
 from planner.limits import Limits
@@ -19,6 +22,8 @@ _UNUSED = ("remarks",)  # `POST /instance` adds them, and its answer must be an 
 
 def read_instance(document: Document, reading: Reading, grid: Grid | None = None) -> Instance:
     """`grid` is the map that the field `map` names, if it names a file."""
+    if _holds_layout(document.data):
+        return lif.read_instance(document, reading)
     fields = document.fields(document.data, required=_AGENT_FIELDS, optional=MAP_FIELDS + _UNUSED)
     on_graph = _map_field(document, fields) == "graph"
     like = '["a", "b"]' if on_graph else "[[0, 0], [1, 0]]"
@@ -43,6 +48,11 @@ def read_map(document: Document, reading: Reading) -> Graph:
         case "graph":
             return _graph(document, fields[name], reading.limits)
     return _array_grid(document, fields[name], name, reading.limits)
+
+
+def _holds_layout(data: object) -> bool:
+    graph = lowered(data).get("graph") if isinstance(data, Mapping) else None
+    return isinstance(graph, Mapping) and "layouts" in lowered(graph)
 
 
 def _map_field(document: Document, fields: dict[str, Any]) -> str:
@@ -102,10 +112,12 @@ def _is_numbers(rows: object) -> bool:
 
 def _graph(document: Document, value: object, limits: Limits) -> NamedGraph:
     fields = document.fields(
-        value, "graph", required=(), optional=("edges", "one_way", "positions")
+        value, "graph", required=(), optional=("edges", "one_way", "lanes", "positions")
     )
     two_way, one_way = (
         edges(document, fields.get(name), "graph", name) for name in ("edges", "one_way")
     )
     placed = positions(document, fields.get("positions"), "graph", "positions")
-    return named_graph(document, "graph", two_way, one_way, placed, limits)
+    check_names(document, "graph", [*two_way, *one_way], placed, limits)
+    lanes = lif.read_lanes(document, fields.get("lanes"), "graph", "lanes")
+    return NamedGraph(two_way, placed, one_way, lanes)

@@ -1,7 +1,7 @@
 """Cells, node names and positions as documents write them."""
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from contextlib import suppress
 from itertools import chain
 from typing import Any
@@ -9,7 +9,6 @@ from typing import Any
 from planner.errors import LimitError
 from planner.formats.document import Document, Step, show
 from planner.formats.scalars import WrittenFloat
-from planner.graph import NamedGraph
 from planner.limits import Limits
 
 Edge = tuple[str, str]
@@ -97,19 +96,13 @@ def edges(document: Document, value: object, *path: Step) -> list[Edge]:
     return found
 
 
-def named_graph(
-    document: Document,
-    field: str,
-    two_way: Sequence[Edge],
-    one_way: Sequence[Edge],
-    placed: Mapping[str, Sequence[float]],
-    limits: Limits,
-) -> NamedGraph:
-    names = {*chain.from_iterable(two_way), *chain.from_iterable(one_way), *placed}
+def check_names(
+    document: Document, field: str, listed: Iterable[Edge], placed: Iterable[str], limits: Limits
+) -> None:
+    names = {*chain.from_iterable(listed), *placed}
     if not names:
         raise document.error("it has no nodes; give at least one edge", field)
     check_nodes(len(names), document.name or field, limits)
-    return NamedGraph(two_way, placed, one_way)
 
 
 def check_nodes(count: int, place: str, limits: Limits) -> None:

@@ -12,6 +12,7 @@ from pathlib import Path
 import pytest
 
 from tests.app.cli.conftest import TSWAP
+from tests.app.support import LONG_WAY
 
 
 def test_the_version(tswap):
@@ -70,6 +71,23 @@ def test_a_long_solve_shows_progress_and_ends_on_ctrl_c(folder):
     os.close(terminal)
     assert process.returncode == 130
     assert not [*folder.glob("plan.json"), *folder.glob(".*")]
+
+
+def test_a_closed_terminal_stops_a_run(folder):
+    def take_terminal():
+        signal.signal(signal.SIGHUP, signal.SIG_DFL)
+        os.login_tty(screen)
+
+    Path("far").write_text(json.dumps(LONG_WAY))
+    terminal, screen = pty.openpty()
+    command = [*TSWAP, "run", "far", "--trace", "trace"]
+    with subprocess.Popen(command, preexec_fn=take_terminal) as process:
+        os.close(screen)
+        read_until(terminal, b"running")
+        os.close(terminal)
+    events = map(json.loads, Path("trace").read_text().splitlines())
+    run = [event["run"] for event in events if event["event"] == "run"][-1]
+    assert (process.returncode, run["state"], run["reason"]) == (1, "stopped", "SIGHUP")
 
 
 def test_compiling_is_announced(folder):

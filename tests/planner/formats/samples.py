@@ -1,8 +1,11 @@
 """One small instance in every format, and short ways to read it."""
 
+import io
 import textwrap
 
+import numpy as np
 import pytest
+from PIL import Image
 
 from planner import InputError
 from planner.formats import Source, read_instance
@@ -93,6 +96,13 @@ agents:
   - {name: cart, start: 0, goal: 2}
   - {name: tug, start: 1, goal: 1}
 """
+ROS = """image: tiny.pgm
+resolution: 0.05
+origin: [-0.1, -0.15, 0.0]
+negate: 0
+occupied_thresh: 0.65
+free_thresh: 0.196
+"""
 DEMO = "description: Three agents.\ninstance:\n" + textwrap.indent(YAML, "  ")
 WALLS = (
     '{"walls": [[0, 0, 1, 0], [0, 0, 0, 0], [0, 1, 0, 0]],\n'
@@ -139,6 +149,15 @@ schedule:
     - {x: 1, y: 1, t: 2}
 """,
 }
+
+
+def image_of(rows, mode="L", form="PPM"):
+    """For `ROS` at 0.1 m: a cell is 2 by 2 pixels, of which a wall darkens only one."""
+    greys = np.full((2 * len(rows), 2 * len(rows[0])), 254, np.uint8)
+    greys[1::2, ::2][np.array([[*row] for row in rows]) == "@"] = 0
+    file = io.BytesIO()
+    Image.fromarray(greys).convert(mode).save(file, form)
+    return file.getvalue()
 
 
 def source(content, name="a"):

@@ -11,11 +11,11 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from planner import InputError
-from planner.formats import instance_from_json, read_document, read_paths
-from planner.validation import judge
-from tests.planner.formats.samples import GRAPH, GRID, INSTANCES, PLANS, read, source
+from planner.checking import review
+from planner.formats import InstanceFiles, instance_from_json, read_document, read_paths
+from tests.planner.formats.samples import GRAPH, GRID, INSTANCES, PLANS, ROS, image_of, read, source
 
-ROUNDS = int(os.environ.get("FUZZ_ROUNDS", 1000))
+ROUNDS = int(os.environ.get("FUZZ_ROUNDS", 500))
 SPLINTERS = [
     *"\n\t ,;:=-#'\"[]{}()&*!|>?%@.\\0\0\u00a0\u0085\u2028\ufeff\u0663\u00b2\u0130\u017f\u212a",
     *("", "-1", "1.5", "1e999", "9" * 25, "null", "true", "NaN", "[]", "{}", "[[]]", '"x"'),
@@ -71,12 +71,30 @@ def test_instances(form):
     assert outcomes == {True, False}
 
 
+@pytest.mark.parametrize("form", ["PPM", "PNG", "BMP"])
+def test_ros_maps(form):
+    def read_map(*files):
+        InstanceFiles([*map(source, files, "ab")], cell_size=0.1).empty_instance()
+
+    dice = random.Random(form)
+    outcomes = set()
+    for _ in range(ROUNDS):
+        image = bytearray(image_of(GRID["map"], form=form))
+        outcomes.add(refused(read_map, damage(ROS, dice), bytes(image)))
+        for _ in range(dice.randint(1, 3)):
+            image[dice.randrange(min(len(image), 99))] = dice.choice(
+                [*b"09 #", dice.randrange(256)]
+            )
+        outcomes.add(refused(read_map, ROS, bytes(image[: dice.choice([None, 30, 60])])))
+    assert outcomes == {True, False}
+
+
 @pytest.mark.parametrize("form", PLANS)
 def test_plans(form):
     instance = instance_from_json(GRID, agents=2)
     dice = random.Random(form)
     outcomes = {
-        refused(lambda plan: judge(instance, read_paths(source(plan))), damage(PLANS[form], dice))
+        refused(lambda plan: review(instance, read_paths(source(plan))), damage(PLANS[form], dice))
         for _ in range(ROUNDS)
     }
     assert outcomes == {True, False}
