@@ -7,16 +7,17 @@ passage is worked out beforehand, one agent at a time, and kept wherever two way
 import heapq
 from collections import Counter, defaultdict, deque
 from collections.abc import Collection, Iterable, Mapping, Sequence
-from itertools import pairwise
+from itertools import chain, islice, pairwise
 
 import numpy as np
 
-from planner.arrays import FAR
 from planner.online.configuration import Configuration, Move, Rules, Step, Wait
 from planner.online.roadmap import Roadmap
 
 Trip = tuple[int, list[int]]
 """An agent, and the route that it drives while all others stand still."""
+
+_TRIPS_PER_AGENT = 8
 
 
 class Spacing:
@@ -48,63 +49,83 @@ class Spacing:
 def plan_trips(
     roadmap: Roadmap, spacing: Spacing, cells: Mapping[int, int], targets: Mapping[int, int]
 ) -> list[Trip]:
-    """Fill first the target that is least in others' way. The search is greedy and may end short.
+    """Return trips that take agents on `cells` to `targets`. It is greedy, and may end short."""
+    search = _Search(roadmap, spacing, cells, targets)
+    return list(islice(iter(search.next_trip, None), _TRIPS_PER_AGENT * len(cells)))
+
+
+class _Search:
+    """Fill first the target that is least in others' way. If none can be, move somebody aside.
 
     As in TSWAP, an agent that stands in the way of another takes over its target.
     """
-    cells, targets = dict(cells), dict(targets)
-    trips: list[Trip] = []
-    seen = {frozenset(cells.values())}
 
-    def next_trip() -> Trip | None:
-        routes = {a: roadmap.shortest(cells[a], to) for a, to in targets.items() if cells[a] != to}
-        wanted = Counter(cell for route in routes.values() for cell in spacing.along(route))
+    def __init__(
+        self,
+        roadmap: Roadmap,
+        spacing: Spacing,
+        cells: Mapping[int, int],
+        targets: Mapping[int, int],
+    ) -> None:
+        self._roadmap, self._spacing = roadmap, spacing
+        self._cells, self._targets = dict(cells), dict(targets)
+        self._seen = {frozenset(cells.values())}
+
+    def next_trip(self) -> Trip | None:
+        roadmap, cells, targets = self._roadmap, self._cells, self._targets
+        needs = {
+            agent: self._spacing.along(roadmap.shortest(cells[agent], target))
+            for agent, target in targets.items()
+            if cells[agent] != target
+        }
+        wanted = Counter(chain.from_iterable(needs.values()))
         standing = {cell: agent for agent, cell in cells.items()}
-        for owner in sorted(routes, key=lambda agent: wanted[targets[agent]]):
-            target = targets[owner]
-            in_the_way = standing.keys() & spacing.along(routes[owner])
-            for cell in sorted(in_the_way, key=roadmap.distances_to(target).__getitem__):
-                taker, others = standing[cell], standing.keys() - {cell}
-                if taker in targets and not roadmap.leads(cells[owner], targets[taker]):
-                    continue
-                after = frozenset(others | {target})
-                route = None if after in seen else _clear(roadmap, spacing, cell, target, others)
-                if route:
-                    seen.add(after)
-                    del targets[owner]
-                    if taker in targets:
-                        targets[owner] = targets[taker]
-                    cells[taker] = targets[taker] = target
-                    return taker, route
+        pairs = [
+            (owner, standing[cell])
+            for owner in sorted(needs, key=lambda agent: wanted[targets[agent]])
+            for cell in sorted(
+                standing.keys() & needs[owner], key=roadmap.distances_to(targets[owner]).__getitem__
+            )
+        ]
+        for owner, taker in pairs:
+            if self._can_go_on(taker, cells[owner]) and (trip := self._go(taker, {targets[owner]})):
+                target = targets.pop(owner)
+                if taker in targets:
+                    targets[owner] = targets[taker]
+                targets[taker] = target
+                return trip
+        for owner, blocker in pairs:
+            clear = (cell for cell in range(len(roadmap.graph)) if cell not in needs[owner])
+            refuges = {cell for cell in clear if self._can_go_on(blocker, cell)}
+            if blocker != owner and (trip := self._go(blocker, refuges)):
+                return trip
         return None
 
-    while len(trips) < 8 * len(cells) and (trip := next_trip()):
-        trips.append(trip)
-    return trips
+    def _can_go_on(self, agent: int, cell: int) -> bool:
+        """Tell whether the agent's target, if it has one, can be reached from `cell`."""
+        return agent not in self._targets or self._roadmap.leads(cell, self._targets[agent])
 
-
-def _clear(
-    roadmap: Roadmap, spacing: Spacing, start: int, target: int, others: Collection[int]
-) -> list[int] | None:
-    """Return the shortest route that keeps clear of agents on `others`, by A*."""
-    left = roadmap.distances_to(target)
-    came_from: dict[int, int] = {}
-    frontier = [(left[start], left[start], start, start)]
-    while frontier and target not in came_from:
-        estimate, _, cell, before = heapq.heappop(frontier)
-        if cell in came_from:
-            continue
-        came_from[cell] = before
-        for onward in roadmap.neighbours[cell]:
-            if left[onward] < FAR and spacing.near(cell, onward).isdisjoint(others):
-                detour = roadmap.length(cell, onward) + left[onward] - left[cell]
-                heapq.heappush(frontier, (estimate + detour, left[onward], onward, cell))
-    if target not in came_from:
+    def _go(self, agent: int, goals: Collection[int]) -> Trip | None:
+        """Move it, clear of the others, to the nearest goal that makes a new configuration."""
+        start, roadmap = self._cells[agent], self._roadmap
+        others = frozenset(self._cells.values()) - {start}
+        came_from: dict[int, int] = {}
+        frontier = [(0.0, start, start)]
+        while frontier:
+            length, cell, before = heapq.heappop(frontier)
+            if cell in came_from:
+                continue
+            came_from[cell] = before
+            if cell in goals and others | {cell} not in self._seen:
+                self._seen.add(others | {cell})
+                self._cells[agent], route = cell, [cell]
+                while route[-1] != start:
+                    route.append(came_from[route[-1]])
+                return agent, route[::-1]
+            for onward in roadmap.neighbours[cell]:
+                if self._spacing.near(cell, onward).isdisjoint(others):
+                    heapq.heappush(frontier, (length + roadmap.length(cell, onward), onward, cell))
         return None
-    route = [target]
-    while route[-1] != start:
-        route.append(came_from[route[-1]])
-    return route[::-1]
 
 
 class InTurn(Rules):

@@ -82,6 +82,8 @@ def _match(allowed: Flags) -> tuple[dict[int, int], list[int]]:
     choices = [int.from_bytes(np.packbits(row, bitorder="little"), "little") for row in allowed]
     row_of: dict[int, int] = {}
     crowded: list[int] = []
+    tried: list[int] = []
+    free = unseen = -1  # Sets of columns are bits.
 
     def seat(row: int) -> bool:
         nonlocal unseen, free
@@ -95,10 +97,8 @@ def _match(allowed: Flags) -> tuple[dict[int, int], list[int]]:
                 return True
         return False
 
-    free = -1  # Sets of columns are bits.
     for row in range(len(choices)):
-        unseen = -1
-        tried: list[int] = []
+        unseen, tried = -1, []
         if not seat(row):
             crowded = crowded or tried
     return row_of, crowded

@@ -62,8 +62,6 @@ class Roadmap:
             )
         return self._tables[target]
 
-    steps_to = distances_to
-
     def leads(self, cell: int, target: int) -> bool:
         return self.distances_to(target)[cell] < FAR
 

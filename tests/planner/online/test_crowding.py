@@ -94,6 +94,11 @@ def test_an_agent_in_a_bay_too_near_the_lane_takes_the_far_target():
     assert_finishes_without_blocking(BAY, rules_for(BAY, starts, targets), range(2), targets)
 
 
+def test_a_spare_that_stands_just_past_a_target_moves_on():
+    starts, targets = [*map(MERGE.vertex, "Sx")], [MERGE.vertex("s")]
+    assert_finishes_without_blocking(MERGE, rules_for(MERGE, starts, targets), range(2), targets)
+
+
 @pytest.mark.parametrize(
     ("graph", "starts", "targets", "message"),
     [
