@@ -16,8 +16,11 @@ from .output import metric_rows, print_json, print_table
 def soak(
     runs: Annotated[int, typer.Option(metavar="N", min=1, help="How many runs to make.")] = 1000,
     seed: Annotated[int, typer.Option(metavar="N", min=0, help="The first run's seed.")] = 0,
-    profile: Annotated[ProfileName, typer.Option(help="How the cubes behave.")] = "nominal",
+    profile: Annotated[ProfileName, typer.Option(help="How the robots behave.")] = "nominal",
     pitch: Annotated[float, typer.Option(help="Mat units between cell centres.")] = 50,
+    vehicles: Annotated[
+        bool, typer.Option("--vehicles", help="Soak VDA 5050 vehicles in place of cubes.")
+    ] = False,
     format: JsonFormat = None,
 ) -> None:
     """Make simulated runs with random maps, fleets and faults, and judge each one."""
@@ -26,6 +29,7 @@ def soak(
 
     from robots import FleetSpec
     from robots.soak import soak_once
+    from robots.vda5050.soak import soak_vehicles
 
     from .waiting import compiling_announced
 
@@ -38,7 +42,10 @@ def soak(
         disable=not sys.stderr.isatty(),
     )
     with compiling_announced():
-        verdicts = [soak_once(each, profile, pitch) for each in seeds]
+        verdicts = [
+            soak_vehicles(each, profile) if vehicles else soak_once(each, profile, pitch)
+            for each in seeds
+        ]
     states = Counter(verdict.state for verdict in verdicts)
     totals = {
         "runs": runs,

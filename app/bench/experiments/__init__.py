@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterator
 from ..frames import playback_rate
 from ..service import control_latency, http_overhead, hundred_cubes, load_test
 from ..study import Case, Experiment, Figures, Scope
-from . import demos, planning
+from . import demos, planning, vehicles
 
 
 def _single(measure: Callable[[], Figures], repeats: int) -> Experiment:
@@ -40,6 +40,7 @@ EXPERIMENTS = {
     "http": _single(http_overhead, 3),
     "latency": _single(control_latency, 3),
     "hundred-cubes": _single(hundred_cubes, 1),
+    "vehicles": _single(vehicles.two_hundred_vehicles, 1),
     "load": _single(load_test, 1),
     "frames": _single(playback_rate, 3),
 }
