@@ -1,15 +1,19 @@
 # Each target sets up what it needs in .venv. See docs/install.md.
 
 PYTHON ?= python3 python3.14 python3.13 python3.12 python3.11
+NEWEST ?= python3.14
 VENV ?= .venv
 PINS ?= --constraint constraints.txt
 BIOME := @biomejs/biome@2.6.11
 
 BIN = "$(VENV)/bin"
 INSTALL = $(BIN)/python -m pip install --quiet --disable-pip-version-check
+QUICK_TESTS := tests/planner/formats/test_instances.py tests/planner/formats/test_other_tools.py \
+	tests/robots/test_headless.py tests/robots/toio/test_links.py tests/app/cli/test_check.py \
+	tests/app/cli/test_fleet.py
 IS_SUPPORTED := import sys; sys.exit(sys.version_info < (3, 11))
 
-.PHONY: run install kernels test lint try-wheel constraints clean
+.PHONY: run install kernels test test-newest lint wheel try-wheel constraints clean
 
 run: install
 	$(BIN)/tswap serve $(ARGS)
@@ -23,6 +27,13 @@ kernels: $(VENV)/.dev
 test: kernels
 	$(BIN)/python -m pytest -n 2 $(ARGS)
 
+# The wheel brings the dependencies that this Python gets, which lack toio-py.
+test-newest: wheel
+	"$(NEWEST)" -m venv --clear --without-pip build/newest
+	$(BIN)/python -m pip --python build/newest/bin/python install --quiet --no-compile $(PINS) \
+		dist/*.whl httpx hypothesis pytest pytest-asyncio
+	build/newest/bin/python -m pytest $(QUICK_TESTS)
+
 lint: $(VENV)/.dev
 	$(BIN)/ruff check
 	$(BIN)/ruff format --check
@@ -30,9 +41,11 @@ lint: $(VENV)/.dev
 	$(BIN)/lint-imports
 	npx --yes $(BIOME) ci --error-on-warnings
 
-try-wheel: $(VENV)/.dev
+wheel: $(VENV)/.dev
 	rm -rf dist
 	$(BIN)/python -m build
+
+try-wheel: wheel
 	INSTALL_FROM="$$(ls dist/*.whl)" $(BIN)/python -m pytest tests/packaging/try_install.py
 
 constraints:
@@ -42,7 +55,7 @@ constraints:
 	build/pins/bin/python -m pip freeze --exclude-editable >> constraints.txt
 
 clean:
-	rm -rf .venv build dist .*_cache
+	rm -rf .venv build dist *.egg-info .*_cache
 
 $(VENV)/.runtime: pyproject.toml constraints.txt | $(VENV)/.created
 	@echo "Installing tswap-fleet into $(VENV); the first time takes about a minute."
