@@ -12,6 +12,7 @@ _log = logging.getLogger(__name__)
 
 Json = dict[str, Any]
 Position = tuple[float, float]
+ChangeReason = Literal["battery", "lifted", "stuck", "lost", "out-of-service"]
 
 
 class _Record:
@@ -23,6 +24,32 @@ def plain(value: object) -> object:
     if isinstance(value, tuple):
         return [plain(item) for item in value]
     return value.to_json() if isinstance(value, _Record) else value
+
+
+@dataclass(frozen=True, kw_only=True)
+class Change(_Record):
+    """A cube that a show does without, and what an attendant should do about it."""
+
+    cube: str
+    why: ChangeReason
+    message: str
+
+
+@dataclass(frozen=True, kw_only=True)
+class ShowStatus(_Record):
+    """`index` is the step that is playing, and `letter` the place in its `text`."""
+
+    name: str | None
+    loop: bool
+    formations: int
+    index: int
+    label: str
+    text: str | None
+    letter: int | None
+    holding: bool
+    line: str
+    parking: tuple[Node, ...]
+    change: tuple[Change, ...]
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -44,6 +71,9 @@ class Run(_Record):
     sum_of_moves: int
     contacts: int | None
     pitch: float
+    step: int = 0
+    """The formations that a show has completed."""
+    show: ShowStatus | None = None
 
     @property
     def over(self) -> bool:

@@ -23,6 +23,8 @@ from robots.fleet_file import FleetSpec
 from robots.layout import Layout
 from robots.options import DRIVING_NAMES, POLICIES, DrivingName, FaultKind, Policy, RunState, chosen
 from robots.roster import Roster
+from robots.shows.document import Show
+from robots.shows.mission import ShowMission
 from robots.virtual_time import VirtualTimeLoop
 
 
@@ -119,13 +121,21 @@ class Fleet:
 
     async def start(
         self,
-        task: Demo | Instance,
+        task: Demo | Instance | Show,
         *,
         policy: Policy = "tswap",
         faults: Sequence[ScheduledFault] = (),
         driving: DrivingName | None = None,
     ) -> Run:
-        """Check the robots, and begin a run in which they first gather on the starts."""
+        """Check the robots, and begin a run in which they first gather on the starts.
+
+        A show has no starts, and plays on the same map as a formation.
+        """
+        if isinstance(task, Show):
+            await self._set_up(
+                partial(self._start_show, task, self._brief(policy, driving), faults)
+            )
+            return self._last().record
         demo, instance = (task, task.instance) if isinstance(task, Demo) else (None, task)
         starts, targets = instance.starts.tolist(), instance.targets.tolist()
         brief = replace(self._brief(policy, driving), starts=starts, targets=targets)
@@ -158,11 +168,9 @@ class Fleet:
         brief = self._brief(policy, driving)
 
         async def prepare() -> None:
-            amiss = await self._connect(None)
-            if self._floor is None:
-                raise StateError("these robots have no map yet; start an instance first")
-            cells = target_cells(self._floor, targets, self._floor.cells_in_use(), policy)
-            check_robots(self._floor, cells, amiss)
+            floor, amiss = await self._connect_in_place()
+            cells = target_cells(floor, targets, floor.cells_in_use(), policy)
+            check_robots(floor, cells, amiss)
             self._begin(replace(brief, targets=cells), amiss)
 
         await self._set_up(prepare)
@@ -306,6 +314,19 @@ class Fleet:
             self._floor = Floor(layout, self._driver.chassis(layout), members)
         return amiss
 
+    async def _connect_in_place(self) -> tuple[Floor, list[str]]:
+        amiss = await self._connect(None)
+        if self._floor is None:
+            raise StateError("these robots have no map yet; start an instance first")
+        return self._floor, amiss
+
+    async def _start_show(self, show: Show, brief: Brief, faults: Sequence[ScheduledFault]) -> None:
+        floor, amiss = await self._connect_in_place()
+        for fault in faults:
+            fault.check(len(floor.members), simulated=self._spec.simulated)
+        check_robots(floor, floor.cells_in_use()[:1] or [0], amiss)  # One robot is enough.
+        self._begin(brief, amiss, faults, partial(ShowMission, show))
+
     async def _disconnect(self) -> None:
         await self._driver.disconnect()
         self._floor = None
@@ -314,11 +335,15 @@ class Fleet:
             member.reset()
 
     def _begin(
-        self, brief: Brief, amiss: Sequence[str], faults: Sequence[ScheduledFault] = ()
+        self,
+        brief: Brief,
+        amiss: Sequence[str],
+        faults: Sequence[ScheduledFault] = (),
+        make: Callable[[Brief, Floor, Stream], Mission] = Mission,
     ) -> None:
         floor = self._floor
         assert floor is not None
-        mission = Mission(brief, floor, self._stream)
+        mission = make(brief, floor, self._stream)
 
         def strike(cube: str, fault: ScheduledFault) -> None:
             if not mission.over.is_set():
@@ -326,7 +351,8 @@ class Fleet:
 
         def schedule() -> None:
             for fault in faults:
-                agent = floor.configuration.holder.get(brief.starts[fault.index], fault.index)
+                start = brief.starts[fault.index] if brief.starts else -1
+                agent = floor.configuration.holder.get(start, fault.index)
                 self._loop.call_later(fault.at, strike, floor.members[agent].id, fault)
 
         self._mission, mission.on_set_out = mission, schedule

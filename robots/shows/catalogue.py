@@ -24,8 +24,8 @@ def _fitted(fleet: Snapshot) -> Json:
     if not fleet.layout or "map" not in fleet.layout:
         return {}
     grid = Grid.from_rows(fleet.layout["map"])
-    working = [cube for cube in fleet.cubes if cube.state in _AT_HAND]
-    others = [cube for cube in fleet.cubes if cube.state not in _AT_HAND]
+    working = [cube for cube in fleet.cubes if cube.in_service and cube.state in _AT_HAND]
+    others = [cube for cube in fleet.cubes if cube not in working]
     standing = [grid.vertex(node) for cube in working for node in cube.held]
     blocked = {grid.vertex(node) for cube in others for node in cube.held}
     stage = Stage(grid, len(working), standing, blocked)

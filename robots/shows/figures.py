@@ -56,6 +56,10 @@ class Figure:
     title: str
     drawings: tuple[Drawing, ...]
 
+    @property
+    def smallest(self) -> Drawing:
+        return min(self.drawings, key=len)
+
     def sizes(self, cubes: int) -> list[Drawing]:
         """Return the drawings for at most so many cubes, the fullest first."""
         found = [drawing for drawing in self.drawings if len(drawing) <= cubes]

@@ -1,10 +1,9 @@
 """Where a picture goes on the floor as it is now, and where the spare cubes park."""
 
-from collections.abc import Collection, Sequence
+from collections.abc import Collection, Iterator, Sequence
 
 import numpy as np
 
-from planner.arrays import Flags
 from planner.graph import Graph, Grid
 from robots.shows.figures import Drawing, Figure
 
@@ -13,13 +12,29 @@ _CLEAR_OF_THE_PICTURE = 3
 
 
 class Stage:
-    """`cubes` are at hand, on the cells `standing` if known. Others take up the cells `blocked`."""
+    """The part of the floor that has the most of the `cubes` at hand, and those in it.
+
+    `standing` are their cells, as far as they are known. Cubes that are out of the show take up
+    the cells `blocked`, and close the edges `closed`.
+    """
 
     def __init__(
-        self, graph: Graph, cubes: int, standing: Collection[int], blocked: Collection[int]
+        self,
+        graph: Graph,
+        cubes: int,
+        standing: Collection[int] = (),
+        blocked: Collection[int] = (),
+        closed: Collection[tuple[int, int]] = (),
     ) -> None:
-        self._graph, self._cubes, self._standing = graph, cubes, list(standing)
-        self._open = _reachable(graph, standing or range(len(graph)), blocked)
+        self._graph, self._standing = graph, list(standing)
+        occupied = set(standing)
+        parts = _parts(graph, set(blocked), {*closed, *((b, a) for a, b in closed)})
+        part = max(
+            parts, key=lambda part: (len(occupied.intersection(part)), len(part)), default=[]
+        )
+        self._cubes = cubes - len(occupied.difference(part))
+        self._open = np.zeros(len(graph), np.bool_)
+        self._open[part] = True
 
     def whole(self, figure: Figure, shift: int = 0) -> list[int] | None:
         """Return the fullest drawing that fits, near the middle or `shift` cells right of it."""
@@ -32,7 +47,7 @@ class Stage:
         """Return the figure whole, or else as much of it as the cubes and the floor allow."""
         if cells := self.whole(figure, shift):
             return cells
-        smallest = min(figure.drawings, key=len)
+        smallest = figure.smallest
         return self.fill(self._place(smallest, shift) or self._place(smallest.squat(), shift))
 
     def fill(self, cells: Sequence[int]) -> list[int]:
@@ -86,13 +101,16 @@ class Stage:
         return [int(grid.vertex_at[at]) for at in placed if is_open[at]]
 
 
-def _reachable(graph: Graph, sources: Collection[int], blocked: Collection[int]) -> Flags:
-    frontier = [cell for cell in sources if cell not in blocked]
-    seen = {*frontier, *blocked}
-    for cell in frontier:
-        fresh = [other for other in graph.neighbours(cell) if other not in seen]
-        seen.update(fresh)
-        frontier += fresh
-    reached = np.zeros(len(graph), np.bool_)
-    reached[frontier] = True
-    return reached
+def _parts(graph: Graph, blocked: set[int], closed: set[tuple[int, int]]) -> Iterator[list[int]]:
+    """Yield the connected components."""
+    seen = set(blocked)
+    for first in range(len(graph)):
+        if first not in seen:
+            seen.add(first)
+            part = [first]
+            for cell in part:
+                for other in graph.neighbours(cell):
+                    if other not in seen and (cell, other) not in closed:
+                        seen.add(other)
+                        part.append(other)
+            yield part
