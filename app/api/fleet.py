@@ -2,12 +2,12 @@
 
 import asyncio
 
-from fastapi import APIRouter, Request, Response
+from fastapi import APIRouter, HTTPException, Request, Response
 
 from robots.shows.catalogue import catalogue
 
 from ..documents import schemas, shows
-from ..documents.requests import FaultRequest
+from ..documents.requests import FaultRequest, ServiceRequest
 from . import openapi
 from .bodies import json_response, read_small
 from .context import PREFIX, STRICT_QUERY, TheControl
@@ -39,6 +39,22 @@ async def disconnect(control: TheControl) -> Response:
 async def emergency_stop(control: TheControl) -> Response:
     """Stop every cube at once. It works in every state, whatever the query or the body."""
     await control.emergency_stop("emergency stop")
+    return json_response(control.snapshot())
+
+
+@router.put(
+    "/fleet/cubes/{id:path}",
+    response_model=schemas.Fleet,
+    dependencies=[STRICT_QUERY],
+    responses=openapi.problems(404, 409, 413, 422),
+    openapi_extra=openapi.json_body(ServiceRequest),
+)
+async def set_service(id: str, request: Request, control: TheControl) -> Response:
+    """Take a cube out of service, or put it back. It stays an obstacle until it is `removed`."""
+    asked = await read_small(request, ServiceRequest)
+    if all(cube.id != id for cube in control.fleet.snapshot().cubes):
+        raise HTTPException(404, f"cube {id[:40]!r}: there is none; GET {PREFIX}/fleet lists them")
+    await control.fleet.set_service(id, in_service=asked.in_service, removed=asked.removed)
     return json_response(control.snapshot())
 
 

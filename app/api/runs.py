@@ -9,13 +9,16 @@ from fastapi import APIRouter, HTTPException, Query, Request, Response
 from fastapi.responses import StreamingResponse
 
 import robots
+from planner.errors import InputError
+from planner.limits import Limits
 from robots.errors import StateError
+from robots.shows.document import Show
 
 from ..documents import schemas
 from ..documents.requests import RunRequest, TargetsRequest
 from ..service.control import Control
 from ..workers import run_jobs
-from . import openapi
+from . import openapi, saved
 from .bodies import json_response, run_on_body, taking_turns
 from .context import PREFIX, STRICT_QUERY, TheControl, TheService
 
@@ -34,17 +37,21 @@ _STEERING: dict[str, Any] = {
     status_code=201,
     response_model=schemas.Run,
     dependencies=[STRICT_QUERY],
-    responses=openapi.problems(409, *openapi.WORKER_STATUSES),
+    responses=openapi.problems(409, 507, *openapi.WORKER_STATUSES),
     openapi_extra=openapi.json_body(RunRequest),
 )
 async def start_run(request: Request, service: TheService, control: TheControl) -> Response:
-    """Start a demo, an instance, or a formation from where the cubes stand."""
+    """Start a demo or an instance, or else a formation or a show from where the cubes stand."""
     job = partial(run_jobs.read_order, service.settings.limits)
     with control.unless_stopped():
         task, policy = (await run_on_body(request, control.reader, job)).value
+        if isinstance(task, run_jobs.ShowName):
+            task = await _saved_show(control, task.name, service.settings.limits)
     if (present := control.fleet.run) and not present.over:
         raise StateError(f"run {present.id} is under way; stop it, or wait until it is over")
-    if isinstance(task, list):
+    if isinstance(task, Show):
+        run = await control.fleet.start(task, policy=policy)
+    elif isinstance(task, list):
         run = await control.fleet.start_formation(task, policy=policy)
     else:
         task = robots.demo(task) if isinstance(task, str) else pickle.loads(task)
@@ -137,6 +144,15 @@ async def change_targets(
     targets = (await run_on_body(request, control.reader, job)).value
     await _require_under_way(control, id)  # It may have ended meanwhile.
     return json_response(control.describe(await control.fleet.retarget(targets)))
+
+
+async def _saved_show(control: Control, name: str, limits: Limits) -> Show:
+    name = await saved.proper_name(name)
+    if not (document := await saved.SHOWS.find(control, name)):
+        raise InputError(saved.SHOWS.missing(name))
+    job = partial(run_jobs.read_saved_show, name, limits)
+    show: Show = (await control.reader.run(job, [document], limits.max_seconds)).value
+    return show
 
 
 async def _recorded(control: Control, run_id: str) -> str:

@@ -9,6 +9,7 @@ from pydantic import BaseModel, ConfigDict, Field, SkipValidation, model_validat
 from robots.options import FaultKind, Policy
 
 from .schemas import InstanceDocument, Node
+from .shows import Show
 
 _DAY = 86_400
 
@@ -21,19 +22,21 @@ class _Request(BaseModel):
 
 
 class RunRequest(_Request):
-    """Give exactly one of `demo`, `instance` and `targets`."""
+    """Give exactly one of `demo`, `instance`, `targets` and `show`."""
 
     model_config = ConfigDict(json_schema_extra={"examples": [{"demo": "eight-open"}]})
 
     demo: Annotated[str, Field(max_length=100)] | None = None
     instance: SkipValidation[InstanceDocument] | None = None
     targets: Nodes | None = Field(None, description="A formation, from where the cubes stand.")
+    show: SkipValidation[str | Show] | None = Field(None, description="Or a saved one's name.")
     policy: Policy = "tswap"
 
     @model_validator(mode="after")
     def _one_task(self) -> Self:
-        if sum(task is not None for task in (self.demo, self.instance, self.targets)) != 1:
-            raise ValueError('give exactly one of demo, instance and targets: {"demo": NAME}')
+        tasks = (self.demo, self.instance, self.targets, self.show)
+        if sum(task is not None for task in tasks) != 1:
+            raise ValueError('give exactly one of demo, instance, targets and show: {"demo": NAME}')
         return self
 
 
@@ -47,6 +50,21 @@ class FaultRequest(_Request):
     cube: str = Field(description="A cube's `id`.")
     fault: FaultKind
     seconds: float | None = Field(None, ge=0, le=_DAY, description="0 or none lasts for good.")
+
+
+class ServiceRequest(_Request):
+    """Give either field, or both."""
+
+    model_config = ConfigDict(json_schema_extra={"examples": [{"in_service": False}]})
+
+    in_service: bool | None = None
+    removed: bool | None = Field(None, description="It is off the mat, and no longer an obstacle.")
+
+    @model_validator(mode="after")
+    def _some_change(self) -> Self:
+        if self.in_service is None and self.removed is None:
+            raise ValueError('give in_service, removed or both: {"in_service": false}')
+        return self
 
 
 class SignIn(_Request):

@@ -17,6 +17,7 @@ from ..workers.pool import WorkerPool
 from .errors import ShuttingDownError
 from .feed import Feed
 from .metrics import Metrics
+from .recording import TraceFilter
 
 if TYPE_CHECKING:  # A server that only plans never loads the driver.
     from robots import Fleet
@@ -33,6 +34,7 @@ class Control:
         self.fleet, self.history, self.reader = fleet, history, reader
         self.feed = Feed(lambda: orjson.dumps(self.snapshot()))
         self._metrics = metrics
+        self._trace = TraceFilter()
         self._started_at = ""
         self._logged_state: tuple[str, str] | None = None
         self._emergency_stops = 0
@@ -93,10 +95,11 @@ class Control:
         encoded = orjson.dumps(document)
         self.feed.publish(encoded)
         self._metrics.events.labels(event.event).inc()
+        line = encoded + b"\n" if self._trace.keeps(document) else b""
         if event.event == "run":
-            self._on_run(document["run"], encoded + b"\n")
-        elif event.run is not None:
-            self.history.record_event(event.run, encoded + b"\n")
+            self._on_run(document["run"], line)
+        elif line and event.run is not None:
+            self.history.record_event(event.run, line)
         if event.event == "notice":
             log.log(logging.getLevelName(document["level"].upper()), "%s", document["message"])
 

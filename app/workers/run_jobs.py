@@ -10,6 +10,7 @@ from planner.errors import InputError, LimitError
 from planner.instance import Instance
 from planner.limits import Limits
 from robots.options import MAX_CELLS, MAX_CUBES, Policy
+from robots.shows.document import Show, read_show
 
 from ..documents.requests import RunRequest, TargetsRequest, explain
 from .child import Call
@@ -20,15 +21,24 @@ _MAX_NODE_TEXT = 1000
 _MAX_PACKED_BYTES = 4 * 2**20
 
 
-class Order(NamedTuple):
-    """`task` is a demo's name, a pickled instance, or a formation's targets."""
+class ShowName(NamedTuple):
+    name: str
 
-    task: str | bytes | list[Any]
+
+class Order(NamedTuple):
+    """`task` is a demo's name, a pickled instance, a formation's targets, or a show."""
+
+    task: str | bytes | list[Any] | Show | ShowName
     policy: Policy
 
 
 def read_order(limits: Limits, call: Call) -> Order:
-    asked = _read(call.body, RunRequest, limits)
+    document = call_document(limits, call)
+    asked = _read(document, RunRequest)
+    if isinstance(asked.show, str):
+        return Order(ShowName(asked.show[:_MAX_NODE_TEXT]), asked.policy)
+    if asked.show is not None:
+        return Order(read_show(document, asked.show, "show"), asked.policy)
     if asked.demo is not None:
         return Order(asked.demo, asked.policy)
     if asked.targets is not None:
@@ -38,11 +48,19 @@ def read_order(limits: Limits, call: Call) -> Order:
 
 
 def read_targets(limits: Limits, call: Call) -> list[Any]:
-    return _few(_read(call.body, TargetsRequest, limits).targets)
+    return _few(_read(call_document(limits, call), TargetsRequest).targets)
 
 
-def _read(body: bytes, model: type[Model], limits: Limits) -> Model:
-    document = formats.read_document(formats.Source("body", body), limits)
+def read_saved_show(name: str, limits: Limits, call: Call) -> Show:
+    document = call_document(limits, call)
+    return read_show(document, document.data, name=name)
+
+
+def call_document(limits: Limits, call: Call) -> formats.Document:
+    return formats.read_document(formats.Source("body", call.body), limits)
+
+
+def _read(document: formats.Document, model: type[Model]) -> Model:
     try:
         return model.model_validate(document.data)
     except ValidationError as error:

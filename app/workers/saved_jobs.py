@@ -2,7 +2,6 @@
 
 import orjson
 
-from planner import formats
 from planner.errors import InputError
 from planner.formats import native
 from planner.formats.listing import Reading
@@ -12,18 +11,19 @@ from planner.limits import Limits
 from robots.shows.document import read_show
 
 from .child import Call
+from .run_jobs import call_document
 
 _MARKS = ("starts", "targets")
 
 
 def check_show(limits: Limits, call: Call) -> bytes:
-    document = formats.read_document(formats.Source("body", call.body), limits)
+    document = call_document(limits, call)
     return orjson.dumps(read_show(document, document.data).to_json())
 
 
 def check_floor(limits: Limits, call: Call) -> bytes:
     """A floor is an instance that may be half drawn, so it need not be solvable."""
-    document = formats.read_document(formats.Source("body", call.body), limits)
+    document = call_document(limits, call)
     fields = document.fields(document.data, required=(), optional=("map", "graph", *_MARKS))
     graph = native.read_map(document, Reading(None, limits))
     read = cell if isinstance(graph, Grid) else node_name
