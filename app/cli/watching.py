@@ -1,6 +1,7 @@
-"""What `tswap run` does with events. It writes from threads, so that no cube waits for output."""
+"""What a run in this process does with events. Threads write, so no cube waits for output."""
 
 import sys
+from collections.abc import Sequence
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
 from pathlib import Path
@@ -55,9 +56,9 @@ class TraceFile(_Writer):
 
 
 class Narrator(_Writer):
-    """Tells of changes of state, faults and warnings, on standard error."""
+    """Tells of changes of state, faults, warnings and a show's progress, on standard error."""
 
-    _state: str | None = None
+    _told: Sequence[str] = ()
 
     def record(self, event: Event) -> None:
         if isinstance(event, Notice):
@@ -66,9 +67,14 @@ class Narrator(_Writer):
             self._say(
                 event, f"cube {event.cube}: {event.fault} {'begins' if event.active else 'ends'}"
             )
-        elif isinstance(event, RunChanged) and event.record.state != self._state:
-            self._state = event.record.state
-            self._say(event, self._state)
+        elif isinstance(event, RunChanged):
+            news: list[str] = [event.record.state]
+            if show := event.record.show:
+                news += [show.line, *(change.message for change in show.change)]
+            for line in news:
+                if line not in self._told:
+                    self._say(event, line)
+            self._told = news
 
     def _say(self, event: Event, news: str) -> None:
         self._thread.submit(print, f"{event.t:6.1f} s  {news}", file=sys.stderr, flush=True)
