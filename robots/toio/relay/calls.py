@@ -66,7 +66,8 @@ class ScanCall(Call):
 
         async with self._central.scanning(heard):
             self._send(Started(call=self._number))
-            await asyncio.Future()
+            if not self._ending:
+                await asyncio.Future()
 
 
 class LinkCall(Call):
@@ -108,7 +109,7 @@ class LinkCall(Call):
 
     async def _pass_writes_on(self, link: Link) -> None:
         """A failed write ends the link, since it may have been a stop."""
-        while link.up:
+        while link.up and not self._ending:  # A library may have swallowed the cancel.
             if self._backlog:
                 await self._wait_out_the_gap()
                 await self._write(link, *self._backlog.popleft())

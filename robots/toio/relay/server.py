@@ -52,8 +52,10 @@ class Relay:
         try:
             if hello.version != wire.VERSION:
                 raise InputError("it runs another version of tswap-fleet; upgrade the older one")
-            if self._loan and not self._loan.over.done():
+            if self._loan and self._loan.session.open:
                 raise InputError("it serves another fleet; disconnect that one first")
+            if self._loan and not self._loan.over.done():
+                raise InputError("it is still letting go of the last fleet's cubes; try again")
             central = self._adapter(hello.site)
         except InputError as error:
             refusal = wire.Refusal(ticket=hello.ticket, reason=str(error))

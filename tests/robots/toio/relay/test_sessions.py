@@ -10,6 +10,7 @@ import pytest
 from robots.errors import BluetoothError, LinkError, RefusedError
 from robots.geometry import Pose
 from robots.mqtt.bus import Message
+from robots.toio.link import BleLink
 from robots.toio.protocol import STOP, Channel
 from robots.toio.relay import wire
 from robots.toio.relay.remote import RemoteCentral
@@ -195,6 +196,26 @@ async def test_a_relay_that_was_frozen_obeys_none_of_its_backlog():
         bench.network.buses[0].on_message(bench.network.said[-1])
         await asyncio.sleep(1)
         assert bench.written == [STOP, STOP]
+
+
+@in_virtual_time
+async def test_a_link_that_opens_in_spite_of_the_sessions_end_is_let_go(monkeypatch):
+    """Python 3.11's `wait_for` swallows a cancel that comes with its result."""
+    set_up = BleLink.set_up
+
+    async def stubborn(*arguments):
+        bench.network.switch(False)
+        with suppress(asyncio.CancelledError):
+            await asyncio.sleep(1)
+        await set_up(*arguments)
+
+    monkeypatch.setattr(BleLink, "set_up", stubborn)
+    async with serving() as bench:
+        with pytest.raises(LinkError):
+            await bench.link()
+        await asyncio.sleep(2)
+        assert bench.written == [STOP, STOP]
+        assert not bench.cube.host
 
 
 @in_virtual_time
