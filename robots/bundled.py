@@ -17,6 +17,7 @@ from robots.options import chosen
 # The folder is installed inside this package. In a checkout it stands beside it.
 _HERE = Path(__file__).parent
 CONFIGS = _HERE / "configs" if (_HERE / "configs").is_dir() else _HERE.parent / "configs"
+_DEMO_FOLDERS = {"cubes": CONFIGS / "demos", "vehicles": CONFIGS / "demos" / "vehicles"}
 
 
 @dataclass(frozen=True)
@@ -28,25 +29,32 @@ class Demo:
     instance: Instance
     plan: list[list[int]] | None
 
+    @property
+    def kind(self) -> str:
+        """The robots that it is for."""
+        return "vehicles" if self.name in demo_files("vehicles") else "cubes"
+
     def to_json(self) -> Json:
-        instance = self.instance.to_json()
-        return {"name": self.name, "description": self.description, "instance": instance}
+        about = {"name": self.name, "description": self.description, "kind": self.kind}
+        return about | {"instance": self.instance.to_json()}
 
 
 @cache
-def demos() -> dict[str, Demo]:
-    found = [*map(_bundled_demo, demo_files().values())]
+def demos(kind: str = "cubes") -> dict[str, Demo]:
+    found = [*map(_bundled_demo, demo_files(kind).values())]
     # The largest and simplest come first, since a menu's first entry is its default.
     found.sort(key=lambda demo: (-len(demo.instance.starts), -len(demo.instance.graph), demo.name))
     return {demo.name: demo for demo in found}
 
 
 def demo(name: str) -> Demo:
-    return demos()[chosen("demo", name, tuple(demos()))]
+    known = demos() | demos("vehicles")
+    return known[chosen("demo", name, tuple(known))]
 
 
-def demo_files() -> dict[str, Path]:
-    return {file.stem: file for file in sorted((CONFIGS / "demos").glob("*.yaml"))}
+@cache
+def demo_files(kind: str = "cubes") -> dict[str, Path]:
+    return {file.stem: file for file in sorted(_DEMO_FOLDERS[kind].glob("*.yaml"))}
 
 
 def example_files() -> dict[str, Path]:

@@ -9,11 +9,11 @@ from typing import Any, Self, TypeVar
 
 from planner.errors import InputError
 from planner.instance import Instance
-from robots.bundled import Demo
+from robots.bundled import CONFIGS, Demo
 from robots.events import Listener, Run
 from robots.faults import ScheduledFault
 from robots.fleet import Fleet
-from robots.fleet_file import FleetSpec
+from robots.fleet_file import FleetSpec, load_fleet
 from robots.options import POLICIES, DrivingName, Policy, chosen
 from robots.virtual_time import VirtualTimeLoop
 
@@ -37,6 +37,8 @@ def run_headless(
     Each of `stop_signals` is an emergency stop; they can be given only in the main thread.
     Inside a running event loop, as in Jupyter, the run and `listener` get another thread.
     """
+    if spec is None and isinstance(task, Demo) and task.kind == "vehicles":
+        spec = load_fleet(CONFIGS / "fleet.vehicles.yaml")
     if fast and spec and not spec.simulated:
         raise InputError("fast: real cubes need real time; drop it, or simulate the fleet")
 

@@ -8,7 +8,7 @@ from robots.bundled import example_files
 
 from ..documents import schemas
 from .bodies import json_response
-from .context import PREFIX
+from .context import PREFIX, TheService
 
 router = APIRouter(prefix=PREFIX, tags=["library"])
 
@@ -20,9 +20,10 @@ _EXAMPLES = [
 
 
 @router.get("/demos", response_model=list[schemas.Demo])
-async def list_demos() -> Response:
-    """List the demos that `POST /runs` can start by name."""
-    return json_response([demo.to_json() for demo in robots.demos().values()])
+async def list_demos(service: TheService) -> Response:
+    """List the demos that `POST /runs` can start by name, for the server's kind of robot."""
+    kind = service.control.fleet.snapshot().kind if service.control else "cubes"
+    return json_response([demo.to_json() for demo in robots.demos(kind).values()])
 
 
 @router.get("/examples", response_model=list[schemas.Example])

@@ -59,7 +59,7 @@ def open_task(names: Sequence[Path], cell_size: float | None, limits: Limits) ->
     if len(names) == 1 and (names[0].is_dir() or not names[0].exists()):
         from robots.bundled import demo_files, example_files
 
-        bundled, name = demo_files() | example_files(), str(names[0])
+        bundled, name = demo_files() | demo_files("vehicles") | example_files(), str(names[0])
         if name in bundled:
             names = [bundled[name]]
         elif name == names[0].stem and not names[0].exists():

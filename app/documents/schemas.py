@@ -132,6 +132,7 @@ class Example(BaseModel):
 
 class Demo(Example):
     description: str
+    kind: Literal["cubes", "vehicles"]
 
 
 @derived_from(events.Run, contacts="How often two bodies touched. Simulation only.")
