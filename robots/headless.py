@@ -15,13 +15,14 @@ from robots.faults import ScheduledFault
 from robots.fleet import Fleet
 from robots.fleet_file import FleetSpec, load_fleet
 from robots.options import POLICIES, DrivingName, Policy, chosen
+from robots.shows.document import Show
 from robots.virtual_time import VirtualTimeLoop
 
 _Result = TypeVar("_Result")
 
 
 def run_headless(
-    task: Demo | Instance,
+    task: Demo | Instance | Show,
     *,
     policy: Policy = "tswap",
     spec: FleetSpec | None = None,

@@ -45,6 +45,7 @@ _UNSEEN_MODELS: tuple[type[BaseModel], ...] = (
     requests.RunRequest,
     requests.TargetsRequest,
     requests.FaultRequest,
+    requests.ServiceRequest,
     requests.SignIn,
 )
 

@@ -14,6 +14,7 @@ from .plan import plan
 from .relay import relay
 from .run import run
 from .serve import serve
+from .show import show
 from .soak import soak
 
 cli = typer.Typer(
@@ -28,6 +29,7 @@ cli.command()(serve)
 cli.command()(plan)
 cli.command()(check)
 cli.command()(run)
+cli.command()(show)
 cli.command()(doctor)
 cli.command()(relay)
 cli.command()(soak)
