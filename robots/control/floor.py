@@ -82,8 +82,9 @@ class Floor:
 
     def there(self, agent: int) -> bool:
         """Tell whether the robot stands at the end of its way."""
-        way = self.way(agent)
-        return len(way) == 1 and self.members[agent].robot.stands_on(way[0])
+        trail = self.trails[agent]
+        end = self.place(trail[0]) if len(trail) == 1 else self._waypoints.get(agent)
+        return end is not None and self.members[agent].robot.stands_on(end)
 
     def parked(self, agent: int) -> bool:
         return self.members[agent].status.at_rest and self.there(agent)

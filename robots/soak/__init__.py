@@ -6,15 +6,15 @@ from dataclasses import dataclass
 
 from planner.errors import InputError
 from robots.errors import StateError
-from robots.events import Event, Faulted, Listener, Notice, Run
+from robots.events import Event, Faulted, Listener, Notice, Run, RunChanged
 from robots.fleet import Fleet
 from robots.options import ProfileName, RunState
 from robots.soak.judge import wrong_with
-from robots.soak.scenario import LONGEST_LAG, Mishap, Scenario, draw_scenario
+from robots.soak.scenario import Mishap, Scenario, draw_scenario
 from robots.virtual_time import VirtualTimeLoop
 
 _HUNG_AFTER = 600.0
-_COMING_TO_REST = LONGEST_LAG + 5.0
+_LAST_COMMANDS, _COMING_TO_REST = 0.3, 10
 _UNNOTICED = 0.5
 """Seconds that a fleet may need to hear what a hand has done."""
 
@@ -52,6 +52,7 @@ class _Trial:
         self._handled_at: dict[str, float] = {}
         self._stop_asked = self._faulted = False
         self._happened = 0
+        self._lag_ends_at = 0.0
         self._violation: str | None = None
         fleet.subscribe(self._watch)
 
@@ -64,9 +65,13 @@ class _Trial:
                 await fleet.wait()
         except TimeoutError:
             self._violation = f"it was not over after {_HUNG_AFTER:g} s"
-        await asyncio.sleep(_COMING_TO_REST)
+        world = fleet.simulation[1]
+        await asyncio.sleep(max(0, self._lag_ends_at - self._clock()) + _LAST_COMMANDS)
+        for _ in range(_COMING_TO_REST):
+            if not all(cube.quiet for cube in world.cubes.values()):
+                await asyncio.sleep(1)
         assert fleet.run is not None
-        contacts = fleet.simulation[1].contacts
+        contacts = world.contacts
         return Verdict(
             seed=seed,
             state=fleet.run.state,
@@ -102,14 +107,15 @@ class _Trial:
             fleet.inject(fleet.snapshot().cubes[mishap.cube].id, mishap.action, mishap.seconds)
 
     def _watch(self, event: Event) -> None:
-        run = self._fleet.run
         if isinstance(event, Faulted):
+            if event.fault == "lag":
+                self._lag_ends_at = max(self._lag_ends_at, self._clock() + (event.seconds or 0))
             self._faulted |= event.fault != "glitch"
             if event.fault in ("lift", "push", "carry"):
                 self._handled_at[event.cube] = self._clock()
         elif isinstance(event, Notice) and event.level != "info" and not self._faulted:
             self._violation = self._violation or f"a false alarm: {event.message}"
-        elif event.event == "run" and run and run.over and not self._violation:
+        elif isinstance(event, RunChanged) and (run := event.record).over and not self._violation:
             if run.state == "stopped":
                 self._violation = None if self._stop_asked else f"it stopped: {run.reason}"
             else:

@@ -18,7 +18,7 @@ from robots.toio.mats import BORDER
 Action = FaultKind | Literal["pause", "retarget", "restart"]
 
 PATIENCE = 8
-LONGEST_LAG = 20
+_LONGEST_LAG = 20
 _FAULTS: tuple[FaultKind, ...] = (
     "slow",
     "hold",
@@ -114,7 +114,7 @@ def _mishaps(chance: random.Random, instance: Instance, cubes: int) -> list[Mish
         ):
             continue
         lasting = action in _FAULTS and chance.random() < 0.3
-        longest = chance.choice((3, LONGEST_LAG)) if action == "lag" else 3
+        longest = chance.choice((3, _LONGEST_LAG)) if action == "lag" else 3
         seconds = None if lasting else chance.uniform(0.1, longest)
         cells = chance.sample(range(len(instance.graph)), len(instance.targets))
         targets = [instance.graph.node(cell) for cell in cells]
