@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterator
 
+from ..endurance import looping_show
 from ..frames import playback_rate
 from ..service import control_latency, http_overhead, hundred_cubes, load_test
 from ..study import Case, Experiment, Figures, Scope
@@ -37,6 +38,7 @@ EXPERIMENTS = {
     "speed": Experiment(
         planning.speed, ("milliseconds",), {"milliseconds": "yardstick", "makespan": "yardstick"}
     ),
+    "show": Experiment(looping_show, ()),
     "http": _single(http_overhead, 3),
     "latency": _single(control_latency, 3),
     "hundred-cubes": _single(hundred_cubes, 1),
