@@ -6,7 +6,7 @@ from ..endurance import looping_show
 from ..frames import playback_rate
 from ..service import control_latency, http_overhead, hundred_cubes, load_test
 from ..study import Case, Experiment, Figures, Scope
-from . import demos, planning, vehicles
+from . import demos, planning, relays, vehicles
 
 
 def _single(measure: Callable[[], Figures], repeats: int) -> Experiment:
@@ -43,6 +43,7 @@ EXPERIMENTS = {
     "latency": _single(control_latency, 3),
     "hundred-cubes": _single(hundred_cubes, 1),
     "vehicles": _single(vehicles.two_hundred_vehicles, 1),
+    "relays": Experiment(relays.cases, ("seconds",), {"seconds": "local"}),
     "load": _single(load_test, 1),
     "frames": _single(playback_rate, 3),
 }
