@@ -20,8 +20,17 @@ def derived_from(record: type, **descriptions: str) -> Callable[[type[Model]], t
     """Give a model the fields of `record`, as its `to_json` writes them, before its own."""
 
     def derive(model: type[Model]) -> type[Model]:
+        # A field with a default came later, so runs that older releases stored lack it.
+        defaults = {
+            f.name: f.default
+            for f in dataclasses.fields(record)
+            if f.default is not dataclasses.MISSING
+        }
         fields: dict[str, Any] = {
-            name: (_as_json(kind), Field(description=descriptions.get(name)))
+            name: (
+                _as_json(kind),
+                Field(defaults.get(name, ...), description=descriptions.get(name)),
+            )
             for name, kind in _json_fields(record).items()
         }
         fields |= {name: (own.annotation, own) for name, own in model.model_fields.items()}

@@ -12,6 +12,7 @@ _ROLES = {"start": "start|source|src|from|s", "goal": "goal|target|end|dest(?:in
 _AXES = {"x": "x|col(?:umn)?", "y": "y|row"}
 _SPELLINGS = {
     "bucket": "bucket(?:id)?|agent(?:id|name)?|robot|id|index|no|unnamed0",
+    "notes": "(?:note|comment|remark)s?|description|label",
     "map": "map(?:file)?(?:name|path)?|file(?:name)?|name",
     "width": "(?:map)?(?:width|w)|cols|columns",
     "height": "(?:map)?(?:height|h)|rows",
@@ -24,7 +25,9 @@ _SPELLINGS = {
 }
 _MEANINGS = {meaning: re.compile(spellings) for meaning, spellings in _SPELLINGS.items()}
 # Where spaces separate the names, these words lean on the next.
-_TWO_WORDS = re.compile(r"\b(start|goal|optimal|map(?= +(?:name|file))) +", re.IGNORECASE)
+_TWO_WORDS = re.compile(
+    r"\b(start|goal|optimal|map(?= +(?:name|file|height))|map(?= +width +map)) +", re.IGNORECASE
+)
 _WHOLE = re.compile(r"(-?[0-9]{1,9})(?:[.,]0+)?")
 _LONGEST_LINE = 1000
 
@@ -42,7 +45,7 @@ class Columns:
             if name and not meaning:
                 known = ", ".join(_MOVINGAI)
                 raise text.error(number, f"the column {show(name)} is not known; use {known}")
-            if meaning in self._index and meaning != "bucket":
+            if meaning in self._index and meaning not in ("bucket", "notes"):
                 raise text.error(number, f"two columns mean {meaning}; remove or rename one")
             if meaning:
                 self._index[meaning] = index
@@ -56,7 +59,9 @@ class Columns:
 
     def read(self, number: int) -> tuple[str, str]:
         """Return a row's map, and as text its width, height, start and goal."""
-        fields = _split(self._text.line(number), self._separator)
+        if len(line := self._text.line(number)) > _LONGEST_LINE:
+            raise self._text.error(number, f"a row may have {_LONGEST_LINE:,} characters at most")
+        fields = _split(line, self._separator)
         if any(fields[self._count :]):
             cause = f"this row has {len(fields)} fields, but {self._count} columns are named"
             raise self._text.error(number, f"{cause}; quote a field that holds the separator")
@@ -77,7 +82,7 @@ def is_header(line: str) -> bool:
     """Tell column names from a title: most of them are known, or they are many and well apart."""
     separator, names = _split_header(line)
     names = [*filter(None, names)]
-    if len(names) < 4 or any(name[0].isdigit() for name in names):
+    if len(names) < 4 or not all(name[0].isalpha() for name in names):
         return False
     return 2 * sum(map(bool, map(_meaning, names))) > len(names) or bool(separator and names[7:])
 
@@ -100,6 +105,6 @@ def _split_header(line: str) -> tuple[str | None, list[str]]:
 
 
 def _split(line: str, separator: str | None) -> list[str]:
-    line = line[:_LONGEST_LINE] if separator else line[:_LONGEST_LINE].replace("\t", " ").strip()
+    line = line if separator else line.replace("\t", " ").strip()
     fields = next(csv.reader([line], delimiter=separator or " ", skipinitialspace=True), [])
     return [field.strip() for field in fields]

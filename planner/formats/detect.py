@@ -29,7 +29,7 @@ class Kind(Enum):
     PLAN = "a plan"
 
 
-AGENT_LINE = re.compile(r'"?agent[ _]*+([0-9]{1,9})\s*+:\s*+(?=\()', re.IGNORECASE)
+AGENT_LINE = re.compile(r'"?agent[ _]*+([0-9]{1,9})\s*+:\s*+(?=\(|[0-9]++->)', re.IGNORECASE)
 
 _SIGNS = {
     Kind.PLAN: r"(?:instance|solver|solved|solution)\s*=",
@@ -66,12 +66,20 @@ def kind_of_lines(text: Text) -> Kind | None:
     for kind, sign in _SIGNS.items():
         if any(map(re.compile(sign, re.IGNORECASE).match, unmarked)):
             return kind
-    if any(map(looks_like_row, unmarked)) or any(map(is_header, unmarked)):
+    if any(map(looks_like_row, unmarked)):
         return Kind.SCENARIO
-    if is_bare(text):
-        return Kind.MAP
-    comments = (line for _, line in islice(text.lines(keep_comments=True), MAX_HEADER_LINES))
-    return Kind.SCENARIO if lines == unmarked and any(map(names_coordinates, comments)) else None
+    if len(lines) - len(unmarked) > 1:  # A title may be marked up; more than that is YAML.
+        return None
+    commented = (line for _, line in islice(text.lines(keep_comments=True), MAX_HEADER_LINES))
+    if unmarked and (any(map(is_header, unmarked)) or any(map(names_coordinates, commented))):
+        return Kind.SCENARIO
+    return Kind.MAP if is_bare(text) else None
+
+
+def is_marked_up(text: Text) -> bool:
+    """Tell whether a file could be JSON or YAML, so that no other is blamed for their syntax."""
+    lines = islice(text.lines(), MAX_HEADER_LINES)
+    return any(_MARKED_UP.search(line[:_LOOKED_AT]) for _, line in lines)
 
 
 def kind_of_data(data: object) -> Kind | None:

@@ -6,7 +6,14 @@ from dataclasses import dataclass, replace
 from planner.errors import InputError, printable
 from planner.formats import kei18, lif, maps, multi_robot, native, ros, scenarios, toio
 from planner.formats.bounds import Bounds
-from planner.formats.detect import Kind, kind_of_data, kind_of_lines, lowered, named_map
+from planner.formats.detect import (
+    Kind,
+    is_marked_up,
+    kind_of_data,
+    kind_of_lines,
+    lowered,
+    named_map,
+)
 from planner.formats.document import Document, parse_document, show
 from planner.formats.listing import Listing, Reading, drawn
 from planner.formats.text import Source, Text, decode
@@ -207,10 +214,11 @@ def _recognise(source: Source, limits: Limits) -> _File:
     text = decode(source, limits.max_bytes)
     if kind := kind_of_lines(text):
         return _File(kind, source, text, Document(None))
-    document = parse_document(text, Bounds.of_instance(limits), multi_robot.SHARED_KEY)
-    if kind := kind_of_data(document.data):
-        return _File(kind, source, text, document)
-    raise document.error(f"this is in no format that is known; give {_FORMATS}")
+    if is_marked_up(text):
+        document = parse_document(text, Bounds.of_instance(limits), multi_robot.SHARED_KEY)
+        if kind := kind_of_data(document.data):
+            return _File(kind, source, text, document)
+    raise InputError(f"{text.name}: this is in no format that is known; give {_FORMATS}")
 
 
 def _map_named_by(file: _File, limits: Limits) -> str | None:

@@ -16,7 +16,7 @@ _COMMENT = re.compile(r"#++\s|#[A-Za-z]++\s")
 _WORD = re.compile(r"\S++")
 _STATION = re.compile(r"[ES]")
 # What makes the lines below it a part of something else: a header, or a field of YAML.
-_OPENING = re.compile(r'^"?(?:type|height|width)\b|^"?map"?$|[:|>\[]$', re.I)
+_OPENING = re.compile(r'^"?(?:type|height|width)\b|^"?map"?$|[:|>\[\]}]$', re.I)
 _NOT_POGEMA_GROUND = re.compile(r"[^.#]")
 
 

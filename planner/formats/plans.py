@@ -9,7 +9,7 @@ from difflib import get_close_matches
 from planner.errors import InputError, printable
 from planner.formats import ros
 from planner.formats.bounds import Bounds, max_plan_bytes
-from planner.formats.detect import Kind, kind_of_data, kind_of_lines, lowered
+from planner.formats.detect import Kind, is_marked_up, kind_of_data, kind_of_lines, lowered
 from planner.formats.document import Document, parse_document
 from planner.formats.schedules import read_schedule
 from planner.formats.steps import read_lines
@@ -36,7 +36,7 @@ def read_paths(source: Source, limits: Limits = DEFAULT_LIMITS) -> WrittenPlan:
         raise picture
     if (kind := kind_of_lines(text)) is Kind.PLAN:
         return read_lines(text, limits)
-    if kind is None:
+    if kind is None and is_marked_up(text):
         document = parse_document(text, Bounds.of_plan(limits))
         if (kind := kind_of_data(document.data)) is Kind.PLAN or _has_paths(document.data):
             return paths_from(document, limits)

@@ -11,7 +11,7 @@ from planner.errors import InputError, LimitError
 from planner.formats.columns import Columns, is_header, names_coordinates
 from planner.formats.document import show
 from planner.formats.listing import Listing, Reading
-from planner.formats.text import MAX_HEADER_LINES, Text
+from planner.formats.text import MAX_HEADER_LINES, Text, is_comment
 from planner.graph import Grid
 
 _VERSION = re.compile(r'"?version[ \t,;:="]*+([0-9][0-9.,]*+)"?', re.I)
@@ -121,7 +121,7 @@ def _read_header(text: Text) -> tuple[Columns | None, Lines]:
     """Pass a title and the version. Return any columns other than MovingAI's, and the rows."""
     lines, in_title, header = text.lines(keep_comments=True), True, 0
     for seen, (number, line) in enumerate(lines):
-        if line.startswith("#"):  # NumPy writes a table's header as a comment.
+        if is_comment(line):  # NumPy writes a table's header as a comment.
             if seen < MAX_HEADER_LINES and not header and names_coordinates(line):
                 header = number
         elif version := _VERSION.fullmatch(line):
@@ -134,5 +134,5 @@ def _read_header(text: Text) -> tuple[Columns | None, Lines]:
             lines = chain([(number, line)], lines)
             break
     columns = Columns(text, header) if header else None
-    rows = (each for each in lines if not each[1].startswith("#"))
+    rows = (each for each in lines if not is_comment(each[1]))
     return None if not columns or columns.are_movingai else columns, rows

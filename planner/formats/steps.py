@@ -73,7 +73,7 @@ def _read_agents(text: Text, limits: Limits) -> WrittenPlan:
         if start := AGENT_LINE.match(line):
             if (agent := int(start[1])) in paths:
                 raise text.error(number, f"agent {agent} is given twice; keep one of its paths")
-            poses = line[start.end() :].replace("->", ",").replace("\u2192", ",").rstrip('"')
+            poses = line[start.end() :].replace("->", ",").replace("\u2192", ",").replace('"', "")
             paths[agent] = _read_poses(text, number, poses, "(row,column)")
             positions += len(paths[agent])
             limits.check_plan(positions, text.place(number))

@@ -33,7 +33,9 @@ _LOOKALIKES = {
 }
 _FENCE = re.compile(r"^```\w* *$", re.MULTILINE)
 _LINE = re.compile(r"^[ \t\f,;]*+([^\s,;].*)", re.MULTILINE)
-_UNCOMMENTED_LINE = re.compile(r"^[ \t\f,;]*+([^\s,;#].*)", re.MULTILINE)
+# A spreadsheet's error, such as #N/A, begins a row and no comment.
+_COMMENT = re.compile(r"#(?!N/A\b|(?:REF|VALUE|NUM|NULL|DIV/0)!|NAME\?)")
+_UNCOMMENTED_LINE = re.compile(rf"^[ \t\f,;]*+(?!{_COMMENT.pattern})([^\s,;].*)", re.MULTILINE)
 _READ_BYTES = 2**20
 
 
@@ -78,6 +80,10 @@ class Text:
     @cached_property
     def _untrimmed(self) -> list[str]:
         return self.plain.split("\n")
+
+
+def is_comment(line: str) -> bool:
+    return bool(_COMMENT.match(line))
 
 
 def read_file(path: Path, max_bytes: int, limit: str = "max_bytes") -> Source:

@@ -40,7 +40,7 @@ def test_files_are_judged_on_as_many_agents_as_were_planned(api):
     [
         ({"json": {"instance": TINY}}, "the field plan is missing"),
         ({"json": {"instance": TINY, "plan": TINY}}, "plan: this is a whole instance, not a plan"),
-        ({"json": {"instance": 7, "plan": PATHS}}, "instance:1: this is in no format"),
+        ({"json": {"instance": 7, "plan": PATHS}}, "instance: this is in no format"),
         ({"files": {"map": MAP, "scenario": SCENARIO}}, "no file `plan`"),
         ({"files": {"plan": "0:(0,0),"}}, "`map` and `scenario`"),
     ],

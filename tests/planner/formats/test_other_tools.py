@@ -67,10 +67,19 @@ def table(header, fields, gap=","):
         table("version 1", "0|map|w|h|sx|sy|gx|gy|", "\t"),
         table("version 1", "0|map|0|0|sx|sy|gx|gy", " "),
         SCENARIO.replace("3.00000000", ""),
+        table("id,sx,sy,gx,gy,Notes", "#N/A|sx|sy|gx|gy|checked"),
     ],
 )
 def test_scenarios_that_scripts_write(scenario):
     assert read(MAP, scenario).to_json() == GRID
+
+
+def test_yaml_is_not_taken_for_a_table_or_for_bare_rows():
+    wrapped = ROADMAP.replace(
+        "  edges:", "  conflicts: [\n    a, b, c, d, e, f, g, h,\n  ]\n  edges:"
+    )
+    assert len(read(wrapped).graph) == 3
+    assert read(LABELLED + "...\n").to_json() == read(LABELLED + "####\n").to_json() == GRID
 
 
 def test_names_in_another_language_are_refused_and_not_passed_over():

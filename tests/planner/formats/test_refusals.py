@@ -135,6 +135,7 @@ def test_swapped_axes_are_pointed_out():
         (("",), "empty"),
         ((" \n",), "empty"),
         (("Dear all,\nthe map is attached.",), "no format that is known"),
+        ((". . # .\n. . . .",), "no format that is known"),
         (("[1, 2]",), "no format that is known"),
         ((gzip.compress(MAP.encode()),), "not a text file"),
         ((JSON.encode("utf-16")[:-1],), "damaged"),
