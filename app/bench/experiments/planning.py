@@ -89,7 +89,7 @@ def speed(scope: Scope) -> Iterator[Case]:
         *workloads(scope.maps, "lak303d", 1000, blocks=4),
         *workloads(scope.maps, "random512-20-0", 100_000),
     ]
-    for load in loads:
+    for load in dict.fromkeys(loads):
         for solver in _SOLVERS:
             setting = {**load.setting, "solver": solver}
             for seed in scope.seeds(3, 10):
@@ -124,7 +124,7 @@ def _peer_flags(name: str, load: Workload) -> str:
 def _cases(
     scope: Scope, loads: Iterable[Workload], ours: Mapping[str, Method], seeds: range | None = None
 ) -> Iterator[Case]:
-    for load in loads:
+    for load in dict.fromkeys(loads):  # A folder's own maps may stand in for several.
         methods = dict(ours)
         for name in ours:
             if scope.peer and name in _PEER_FLAGS:

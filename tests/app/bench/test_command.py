@@ -109,7 +109,7 @@ def test_a_peer_is_scored_by_its_paths_whatever_it_claims(tmp_path):
     [
         (["tables"], "'tables' is no experiment"),
         (["speed"], "--yardstick"),
-        (["density", "--maps", "."], "random-32-32-20.map"),
+        (["density", "--maps", "."], "holds no .map file"),
     ],
 )
 def test_bad_input_is_named(tmp_path, arguments, message):

@@ -55,3 +55,12 @@ def test_the_peer_gets_the_lower_bound_that_the_paper_gives_it():
         if case.method == "peer flow"
     }
     assert flags == {(False, "-s FlowNetwork -l"), (True, "-s FlowNetwork -d")}
+
+
+def test_any_folder_of_maps_is_used_with_the_crowds_that_fit(tmp_path):
+    (tmp_path / "hall.MAP").write_text(("." * 12 + "\n") * 12)
+    (tmp_path / "closet.map").write_text("....\n.##.\n")
+    (tmp_path / "._hall.map").write_bytes(b"\0")
+    cases = EXPERIMENTS["density"].cases(Scope(instances=1, maps=tmp_path))
+    settings = [(c.setting["map"], c.setting["agents"]) for c in cases if c.method == "flow"]
+    assert settings == [("closet", 1), ("hall", 30), ("hall", 70)]
