@@ -30,6 +30,7 @@ class Telemetry:
             "visualization": self._hear_visualization,
             "connection": self._hear_connection,
         }
+        self._clock = asyncio.get_running_loop().time
         self._name, self._map_id = name, map_id
         self._on_state, self._on_news = on_state, on_news
         self._our_pause = True  # An earlier fleet may have left it paused.
@@ -46,7 +47,7 @@ class Telemetry:
         if self.state and state.timestamp < self.state.timestamp:
             self._posed_at = None
         self.state, self.linked = state, True
-        self._heard_at, self._asked_at = asyncio.get_running_loop().time(), None
+        self._heard_at, self._asked_at = self._clock(), None
         if position := self._on_our_map(state.agv_position):
             self.at = position.point
             self._place(position, state.timestamp)
@@ -71,22 +72,25 @@ class Telemetry:
             self._on_news()
 
     def expect_answer(self) -> None:
-        now = asyncio.get_running_loop().time()
         if self._asked_at is None:
-            self._asked_at = now
-        elif now - self._asked_at > _SILENT_SECONDS:
+            self._asked_at = self._clock()
+        elif self.unanswered_for > _SILENT_SECONDS:
             self.lose()
+
+    @property
+    def unanswered_for(self) -> float:
+        return 0.0 if self._asked_at is None else self._clock() - self._asked_at
 
     def doubt(self) -> None:
         """Have a fresh state asked for."""
-        self._heard_at = -math.inf
+        self._heard_at, self._asked_at = -math.inf, None
 
     @property
     def answered(self) -> bool:
         return self._heard_at > -math.inf
 
     def silent_for(self, seconds: float) -> bool:
-        return asyncio.get_running_loop().time() - self._heard_at >= seconds
+        return self._clock() - self._heard_at >= seconds
 
     @property
     def battery(self) -> int | None:
@@ -113,6 +117,11 @@ class Telemetry:
         """Return the kind of rejection that it lists. That may be of an earlier order."""
         errors = self.state.errors if self.state else []
         return next((each.error_type for each in errors if each.error_type in _OBJECTIONS), None)
+
+    @property
+    def commanded(self) -> bool:
+        """Tell whether it is ours to command, and not in a person's hands."""
+        return self.linked and bool(self.state and self.state.operating_mode in _COMMANDED_MODES)
 
     @property
     def takes_orders(self) -> bool:

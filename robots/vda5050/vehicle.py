@@ -19,6 +19,8 @@ from robots.vda5050.site import Site
 from robots.vda5050.telemetry import Telemetry
 
 _RESEND_SECONDS = 0.5
+_SLOWEST_RESEND_SECONDS = 4.0
+"""Resends slow down to this, or they would swamp a broker or a vehicle that has fallen behind."""
 _POLL_SECONDS = 1.0
 _IDLE_POLL_SECONDS = 31.0
 """Just longer than the standard lets a vehicle keep quiet."""
@@ -118,7 +120,7 @@ class Vehicle:
     @property
     def clearing(self) -> bool:
         """Tell whether it is being rid of an order that is not, or no longer, ours."""
-        return self._order is None and self.telemetry.takes_orders and self.telemetry.has_order
+        return self._order is None and self.telemetry.commanded and self.telemetry.has_order
 
     def forget_way(self) -> None:
         """Have it cancel what is left of its order, which was for another map."""
@@ -131,11 +133,13 @@ class Vehicle:
         resuming = self._halted is False and heard.paused and not heard.paused_by_hand
         if self.halting or resuming:
             self._act("startPause" if self.halting else "stopPause")
-        if heard.takes_orders:
+        if self.clearing:
+            self._act("stateRequest" if heard.cancelling else "cancelOrder")
+        elif heard.takes_orders:
             self._tend_order()
         watched = self._owes_driving or heard.has_order or heard.hindrance()
         if not heard.linked or heard.silent_for(_POLL_SECONDS if watched else _IDLE_POLL_SECONDS):
-            self._act("stateRequest")
+            self._act("stateRequest", _backed_off(heard.unanswered_for / 3))
 
     @property
     def _owes_driving(self) -> bool:
@@ -146,11 +150,9 @@ class Vehicle:
     def _tend_order(self) -> None:
         heard, order = self.telemetry, self._order
         if order is None:
-            if self.clearing:
-                self._act("stateRequest" if heard.cancelling else "cancelOrder")
-            elif self._retired or self._halted is False:
+            if self._retired or self._halted is False:
                 self._anchor()
-        elif order.in_flight and self._due("order", _RESEND_SECONDS):
+        elif order.in_flight and self._due("order", _backed_off(self._tries / 4)):
             self._tries += 1
             if self._tries < _TRIES or not heard.objection:
                 self._channel.send(order)
@@ -235,3 +237,7 @@ class Vehicle:
     def _lane(self, points: Sequence[complex]) -> Room:
         legs = pairwise(points) if len(points) > 1 else [(points[0], points[0])]
         return [Capsule(start, end, self._site.spec.radius) for start, end in legs]
+
+
+def _backed_off(seconds: float) -> float:
+    return min(max(_RESEND_SECONDS, seconds), _SLOWEST_RESEND_SECONDS)

@@ -111,7 +111,7 @@ class World:
         loop, vehicles = asyncio.get_running_loop(), list(self.vehicles.values())
         due, before = loop.time(), None
         while True:
-            due += _TICK
+            due = max(due + _TICK, loop.time())
             await asyncio.sleep(due - loop.time())
             for vehicle in vehicles:
                 vehicle.tick(_TICK)

@@ -123,6 +123,22 @@ async def test_a_lost_order_keeps_its_room_until_a_new_one_is_taken():
 
 
 @in_virtual_time
+async def test_anothers_order_is_cancelled_before_the_error_that_holds_it_back_clears():
+    bench = Bench()
+    bench.tell(1, orderId="theirs", errors=[{"errorType": "x", "errorLevel": "FATAL"}], **AHEAD)
+    assert "cancelOrder" in [action["actionType"] for action in bench.actions]
+
+
+@in_virtual_time
+async def test_a_vehicle_that_has_fallen_behind_is_asked_ever_more_seldom():
+    bench = Bench()
+    for _ in range(240):
+        await asyncio.sleep(0.25)
+        bench.vehicle.tend()
+    assert 15 < len(bench.sent) < 40
+
+
+@in_virtual_time
 async def test_a_halt_is_repeated_until_confirmed_and_frees_no_room():
     bench = Bench()
     bench.vehicle.halt()
