@@ -13,6 +13,7 @@ import ssl
 import sys
 from collections.abc import Callable, Sequence
 from contextlib import suppress
+from itertools import count
 from typing import Any
 
 from paho.mqtt import client as paho
@@ -31,6 +32,7 @@ _KEEP_ALIVE = 5
 _CONNECT_SECONDS = 10.0
 _RETRY_SECONDS = 0.5
 _COMPLAINT_GAP = 1.0
+_READS_A_TURN = 100
 
 
 class Client:
@@ -54,9 +56,8 @@ class Client:
 
         async def connect() -> _Connection:
             client = _configured(self._broker, self._id, will)
-            client.on_message = lambda _, __, raw: self._deliver(raw, on_message)
             self._connection = connection = _Connection(client, self._broker)
-            await connection.open(topics)
+            await connection.open(topics, lambda raw: self._deliver(raw, on_message))
             on_change(True)
             return connection
 
@@ -107,12 +108,20 @@ class _Connection:
         self._client, self._broker = client, broker
         self._loop = asyncio.get_running_loop()
         self._socket: Any = None
+        self._delivered = False
         self._ticker: asyncio.TimerHandle | None = None
         self._settled = asyncio.Event()
         self._refusal = "it hung up; check the port, and whether it wants mqtt:// or mqtts://"
 
-    async def open(self, topics: Sequence[str]) -> None:
+    async def open(
+        self, topics: Sequence[str], deliver: Callable[[paho.MQTTMessage], None]
+    ) -> None:
+        def on_message(_: object, __: object, raw: paho.MQTTMessage) -> None:
+            self._delivered = True
+            deliver(raw)
+
         client = self._client
+        client.on_message = on_message
         client.on_connect = lambda _, __, ___, reason, ____: self._connected(reason, topics)
         client.on_subscribe = lambda _, __, ___, reasons, ____: self._subscribed(reasons)
         try:
@@ -160,10 +169,14 @@ class _Connection:
         self._settled.set()
 
     def _read(self) -> None:
-        """paho reads one packet a call, and TLS may hold more than the socket shows."""
-        self._client.loop_read()
-        while isinstance(self._socket, ssl.SSLSocket) and self._socket.pending():
+        """paho reads one packet a call, and at one a turn a busy loop would fall behind."""
+        for reads in count(1):
+            self._delivered = False
             self._client.loop_read()
+            # The socket does not show what TLS has taken from it already.
+            pending = isinstance(self._socket, ssl.SSLSocket) and self._socket.pending()
+            if not (pending or (self._socket and self._delivered and reads < _READS_A_TURN)):
+                break
         self._finish_writing()
 
     def _finish_writing(self) -> None:

@@ -118,9 +118,10 @@ class RemoteCentral:
             self._session.end("the broker was lost")
 
     def _receive(self, message: Message) -> None:
-        if message.retained:
-            raise ValueError("a retained report is never believed")
-        frame = wire.Frame.read(message.payload)
+        for frame in wire.frames(message):
+            self._take(frame)
+
+    def _take(self, frame: wire.Frame) -> None:
         match frame.body:
             case wire.Refusal(ticket=self._ticket, reason=reason):
                 self._refusal = reason

@@ -40,13 +40,11 @@ class Relay:
             self._loan.session.end("the broker was lost")
 
     def _receive(self, message: Message) -> None:
-        if message.retained:
-            raise ValueError("a retained command is never obeyed")
-        frame = wire.Frame.read(message.payload)
-        if isinstance(frame.body, wire.Hello):
-            self._greet(frame.sender, frame.body)
-        elif self._loan:
-            self._loan.session.receive(frame)
+        for frame in wire.frames(message):
+            if isinstance(frame.body, wire.Hello):
+                self._greet(frame.sender, frame.body)
+            elif self._loan:
+                self._loan.session.receive(frame)
 
     def _greet(self, fleet: str, hello: wire.Hello) -> None:
         try:

@@ -5,7 +5,7 @@ import secrets
 from collections import deque
 from collections.abc import Callable
 
-from robots.mqtt.bus import Bus
+from robots.mqtt.bus import Bus, Message
 from robots.toio.relay.wire import Beat, Body, Bye, Frame
 
 SILENCE = 1.5
@@ -40,6 +40,7 @@ class Session:
         self._on_body, self._on_end = on_body, on_end
         self._loop = asyncio.get_running_loop()
         self._sent = self._heard = 0
+        self._outbox: list[str] = []
         self._unechoed: deque[tuple[int, float]] = deque()
         self._expires = self._loop.time() + SILENCE
         self._timer = self._loop.call_later(BEAT, self._beat)
@@ -51,7 +52,9 @@ class Session:
             frame = Frame(
                 sender=self._me, session=self.token, number=self._sent, echo=self._heard, body=body
             )
-            self._bus.publish(frame.message(self._topic))
+            if not self._outbox:
+                self._loop.call_soon(self._flush)
+            self._outbox.append(frame.model_dump_json())
 
     def receive(self, frame: Frame) -> None:
         if not self.open or frame.sender != self._peer:
@@ -71,9 +74,16 @@ class Session:
     def end(self, reason: str) -> None:
         if self.open:
             self.send(Bye())
+            self._flush()
             self.open = False
             self._timer.cancel()
             self._on_end(reason)
+
+    def _flush(self) -> None:
+        """The frames of one turn of the loop share a message, so a busy machine sends fewer."""
+        if self._outbox:
+            self._bus.publish(Message(self._topic, "\n".join(self._outbox).encode()))
+            self._outbox.clear()
 
     def _beat(self) -> None:
         self._timer = self._loop.call_later(BEAT, self._beat)

@@ -112,8 +112,14 @@ class Simulation:
 
     def _share(self, site: Site, world: World) -> None:
         own = {name: cube.body for name, cube in world.cubes.items()}
-        others = {name: Body(pose, _PROFILE.motor_lag) for name, pose in self._others(site).items()}
-        touching = {(a, b) for a in own for b in others if own[a].touches(others[b])}
+        centres = {name: body.centre for name, body in own.items()}
+        touching = {
+            (name, other)
+            for other, pose in self._others(site).items()
+            for name, centre in centres.items()
+            if abs(centre - pose.centre) < ELBOW_ROOM
+            and own[name].touches(Body(pose, _PROFILE.motor_lag))
+        }
         for pair in touching - self._touching:
             world.contacts += 1
             _tell_of_contact(*pair)

@@ -134,3 +134,10 @@ class Frame(Model):
     number: int = 0
     echo: int = 0
     body: Body = Field(discriminator="kind")
+
+
+def frames(message: Message) -> list[Frame]:
+    """Return a message's frames, one on each line, or raise `ValueError`."""
+    if message.retained:
+        raise ValueError("it is retained, so it may be of any age")
+    return [Frame.read(line) for line in message.payload.split(b"\n")]

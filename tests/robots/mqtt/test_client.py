@@ -1,5 +1,6 @@
 import asyncio
 import logging
+import time
 from contextlib import asynccontextmanager
 
 import pytest
@@ -35,6 +36,22 @@ async def test_it_subscribes_again_and_sends_nothing_from_the_outage(tmp_path):
             assert await heard() is True
             client.publish(Message("test/a", b"fresh"))
             assert await heard() == "fresh"
+
+
+async def test_a_backlog_is_read_in_few_turns_of_the_loop(tmp_path):
+    with Mosquitto(tmp_path) as server:
+        client, heard = Client(server.broker), []
+        await client.open(["test"], heard.append, lambda _: None)
+        for _ in range(300):
+            client.publish(Message("test", b"news"))
+        turns = 0
+        while len(heard) < 300:
+            before = len(heard)
+            time.sleep(0.02)  # noqa: ASYNC251
+            await asyncio.sleep(0)
+            turns += len(heard) > before
+        await client.close()
+    assert turns < 100
 
 
 @pytest.mark.parametrize(

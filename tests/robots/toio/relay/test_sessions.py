@@ -66,6 +66,15 @@ class Bench:
     def lose(self, *topics):
         self.network.route = lambda message: [] if message.topic in topics else [0.002]
 
+    async def intercept(self, link, data):
+        """Write to the motors, and return the message, which the network loses."""
+        self.lose(COMMANDS)
+        await link.write(Channel.MOTOR, data)
+        await asyncio.sleep(0)
+        self.lose()
+        assert data.hex().encode() in self.network.said[-1].payload
+        return self.network.said[-1]
+
     def _tapped(self, packet):
         if packet.direction == "write" and packet.channel is Channel.MOTOR:
             self.written.append(packet.data)
@@ -116,12 +125,6 @@ async def fall_behind(bench):
     bench.network.route = lambda message: [bench.now() - began]
 
 
-async def lose_the_stop(bench, link):
-    bench.lose(COMMANDS)
-    await link.write(Channel.MOTOR, STOP)
-    bench.lose()
-
-
 async def at_once(function, *arguments):
     function(*arguments)
 
@@ -131,7 +134,7 @@ TROUBLES = {
     "commands are lost": (SILENCE + 0.3, lambda b, _: at_once(b.lose, COMMANDS)),
     "reports are lost": (SILENCE + 0.3, lambda b, _: at_once(b.lose, REPORTS)),
     "the line runs ever later": (2 * SILENCE, lambda b, _: fall_behind(b)),
-    "the stop alone is lost": (0.3, lose_the_stop),
+    "the stop alone is lost": (0.3, lambda b, link: b.intercept(link, STOP)),
     "the broker dies": (0.01, lambda b, _: at_once(b.network.switch, False)),
     "the fleet dies": (0.01, lambda b, _: at_once(b.fleet_bus.die)),
     "the fleet leaves": (0.01, lambda b, _: b.central.close()),
@@ -177,11 +180,8 @@ async def test_nothing_from_before_a_reconnect_moves_a_cube(retained, relinked):
 @in_virtual_time
 async def test_a_retained_command_is_not_obeyed_even_if_it_is_the_next_one():
     async with serving() as bench:
-        link = await bench.link()
-        bench.lose(COMMANDS)
-        await link.write(Channel.MOTOR, spin())
-        bench.lose()
-        bench.network.publish(bench.network.said[-1]._replace(retained=True))
+        command = await bench.intercept(await bench.link(), spin())
+        bench.network.publish(command._replace(retained=True))
         await asyncio.sleep(1)
         assert spin() not in bench.written
 
@@ -189,11 +189,9 @@ async def test_a_retained_command_is_not_obeyed_even_if_it_is_the_next_one():
 @in_virtual_time
 async def test_a_relay_that_was_frozen_obeys_none_of_its_backlog():
     async with serving() as bench:
-        link = await bench.link()
-        bench.lose(COMMANDS)
-        await link.write(Channel.MOTOR, spin())
+        command = await bench.intercept(await bench.link(), spin())
         asyncio.get_running_loop()._clock.now += 2 * SILENCE
-        bench.network.buses[0].on_message(bench.network.said[-1])
+        bench.network.buses[0].on_message(command)
         await asyncio.sleep(1)
         assert bench.written == [STOP, STOP]
 
