@@ -7,6 +7,7 @@ from types import MappingProxyType
 from typing import Any, Literal
 
 import numpy as np
+from numpy.typing import NDArray
 
 from planner.arrays import NONE, Ints
 from planner.distances import regions
@@ -16,6 +17,7 @@ from planner.limits import DEFAULT_LIMITS, Limits
 from planner.writing import notebook_picture
 from planner.writing.tracks import Tracks
 
+Nodes = Sequence[Any] | NDArray[Any]
 Role = Literal["start", "target"]
 Place = Callable[[Role, int], str]
 """Names an entry in an error, such as `starts[3]` or `maze.scen:5`."""
@@ -41,8 +43,8 @@ class Instance:
     def __init__(
         self,
         graph: Graph,
-        starts: Sequence[object],
-        targets: Sequence[object],
+        starts: Nodes,
+        targets: Nodes,
         *,
         place: Place = list_place,
         limits: Limits = DEFAULT_LIMITS,
@@ -122,30 +124,38 @@ class Instance:
         )
 
 
-def _locate(
-    graph: Graph, starts: Sequence[object], targets: Sequence[object], place: Place
-) -> tuple[Ints, Ints]:
+def _locate(graph: Graph, starts: Nodes, targets: Nodes, place: Place) -> tuple[Ints, Ints]:
     try:
         return _vertices(graph, starts, "start", place), _vertices(graph, targets, "target", place)
     except InputError as error:
         raise InputError(f"{error}{_axis_hint(graph, starts, targets)}", error.cell) from None
 
 
-def _vertices(graph: Graph, nodes: Sequence[object], role: Role, place: Place) -> Ints:
-    nodes = nodes.tolist() if isinstance(nodes, np.ndarray) else nodes
+def _vertices(graph: Graph, nodes: Nodes, role: Role, place: Place) -> Ints:
     if isinstance(graph, Grid) and (found := _grid_vertices(graph, nodes)) is not None:
         return found
     vertices = np.empty(len(nodes), np.int32)
     for index, node in enumerate(nodes):
         try:
-            vertices[index] = graph.vertex(node.tolist() if isinstance(node, np.ndarray) else node)
+            vertices[index] = graph.vertex(_listed(node))
         except InputError as error:
             raise InputError(f"{place(role, index)}: {role} {error}", error.cell) from None
     return vertices
 
 
-def _grid_vertices(grid: Grid, cells: Sequence[Any]) -> Ints | None:
+def _grid_vertices(grid: Grid, cells: Nodes) -> Ints | None:
     """Look all cells up at once. On any doubt return None, and let the slow way name the fault."""
+    table = cells if isinstance(cells, np.ndarray) else _table_of(cells)
+    if table is None or table.dtype.kind not in "iu" or table.shape[1:] != (2,) or not len(table):
+        return None
+    x, y = table.T
+    if table.min() < 0 or x.max() >= grid.width or y.max() >= grid.height:
+        return None
+    vertices: Ints = grid.vertex_at[y, x]
+    return None if (vertices == NONE).any() else vertices
+
+
+def _table_of(cells: Sequence[Any]) -> NDArray[np.int64] | None:
     with suppress(TypeError, OverflowError):
         numbers = list(chain.from_iterable(cells))
         if (
@@ -153,18 +163,22 @@ def _grid_vertices(grid: Grid, cells: Sequence[Any]) -> Ints | None:
             and set(map(len, cells)) == {2}
             and set(map(type, numbers)) == {int}
         ):
-            x, y = np.array(numbers, np.int64).reshape(-1, 2).T
-            if min(x.min(), y.min()) >= 0 and x.max() < grid.width and y.max() < grid.height:
-                vertices: Ints = grid.vertex_at[y, x]
-                return None if (vertices == NONE).any() else vertices
+            return np.array(numbers, np.int64).reshape(-1, 2)
     return None
 
 
-def _axis_hint(graph: Graph, starts: Sequence[Any], targets: Sequence[Any]) -> str:
+def _listed(value: Any) -> Any:
+    return value.tolist() if isinstance(value, np.ndarray) else value
+
+
+def _axis_hint(graph: Graph, starts: Nodes, targets: Nodes) -> str:
     if not isinstance(graph, Grid):
         return ""
     hint = "; x is the column and y the row, from 0 at the top left"
     with suppress(TypeError, ValueError):
-        if _grid_vertices(graph, [(y, x) for x, y in chain(starts, targets)]) is not None:
+        if (
+            _grid_vertices(graph, [(y, x) for x, y in chain(_listed(starts), _listed(targets))])
+            is not None
+        ):
             return f"{hint}, and with x and y swapped every cell would be legal"
     return hint

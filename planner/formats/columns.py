@@ -23,7 +23,6 @@ _SPELLINGS = {
         for axis, axes in _AXES.items()
     },
 }
-_MEANINGS = {meaning: re.compile(spellings) for meaning, spellings in _SPELLINGS.items()}
 # Where spaces separate the names, these words lean on the next.
 _TWO_WORDS = re.compile(
     r"\b(start|goal|optimal|map(?= +(?:name|file|height))|map(?= +width +map)) +", re.IGNORECASE
@@ -93,7 +92,7 @@ def names_coordinates(line: str) -> bool:
 
 def _meaning(name: str) -> str | None:
     letters = re.sub(r"[\W_]|\(.*\)", "", name.lower())
-    return next((meaning for meaning, known in _MEANINGS.items() if known.fullmatch(letters)), None)
+    return next((each for each, known in _SPELLINGS.items() if re.fullmatch(known, letters)), None)
 
 
 def _split_header(line: str) -> tuple[str | None, list[str]]:

@@ -8,7 +8,7 @@ from typing import Any
 
 from planner.errors import InputError
 from planner.graph import Graph
-from planner.instance import Instance, Place, list_place
+from planner.instance import Instance, Nodes, Place, list_place
 from planner.limits import Limits
 from planner.sampling import draw
 
@@ -56,8 +56,8 @@ class Listing:
     """`names` are the agents'. `cell_note` ends an error at a cell, where the file needs one."""
 
     file: str
-    starts: Sequence[object]
-    targets: Sequence[object]
+    starts: Nodes
+    targets: Nodes
     place: Place = list_place
     names: Sequence[str] | None = None
     cell_note: str = ""

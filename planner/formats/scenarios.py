@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Iterator
-from itertools import chain, islice
+from itertools import islice
 from pathlib import PureWindowsPath
 
 import numpy as np
@@ -22,10 +22,10 @@ _LENGTH = (
 )
 _END = r'"?(?:\s++#.*)?'
 # A map's name may hold any separator, so a row is known by the numbers that end it.
-_ROWS = [re.compile(rf"(.{{1,400}}?){g}((?:{_WHOLE}{g}){{6}}){_LENGTH}{_END}") for g in _GAPS]
+# Few files need these patterns, so they are compiled only when used.
+_ROWS = [rf"(.{{1,400}}?){gap}((?:{_WHOLE}{gap}){{6}}){_LENGTH}{_END}" for gap in _GAPS]
 _SHORT_ROWS = [
-    re.compile(rf'(.{{1,400}}?){g}((?:{_WHOLE}{g}){{5}}{_WHOLE})(?:"?[\t,;]"")?{_END}')
-    for g in _GAPS
+    rf'(.{{1,400}}?){gap}((?:{_WHOLE}{gap}){{5}}{_WHOLE})(?:"?[\t,;]"")?{_END}' for gap in _GAPS
 ]
 _CLEAN_ROW = re.compile(r"[0-9]++\t([^\t]++)\t((?:[0-9]{1,9}+\t){6})[0-9.]++")
 _BLANK_LENGTH = re.compile(r'[\t,;](?:"")? *$')
@@ -70,7 +70,7 @@ def read_scenario(text: Text, grid: Grid, reading: Reading) -> Listing:
         if remark := other_map(_BUCKET.sub("", name), map_file):
             reading.remarks.append(f"{text.place(numbers[names.index(name)])}: {remark}")
             break
-    starts, targets = table[:, 2:4].tolist(), table[:, 4:].tolist()
+    starts, targets = table[:, 2:4], table[:, 4:]
     return Listing(text.name, starts, targets, lambda _, index: text.place(numbers[index]))
 
 
@@ -103,10 +103,10 @@ def _by_position(text: Text, lines: Lines) -> Iterator[Row]:
         yield number, row[1], row[2]
 
 
-def _untidy(line: str, patterns: list[re.Pattern[str]]) -> re.Match[str] | None:
+def _untidy(line: str, patterns: list[str]) -> re.Match[str] | None:
     if len(line) > _LONGEST_ROW:
         return None
-    return patterns[0].fullmatch(line) or patterns[1].fullmatch(line)
+    return re.fullmatch(patterns[0], line) or re.fullmatch(patterns[1], line)
 
 
 def _not_a_row(text: Text, number: int) -> InputError:
@@ -119,8 +119,9 @@ def _not_a_row(text: Text, number: int) -> InputError:
 
 def _read_header(text: Text) -> tuple[Columns | None, Lines]:
     """Pass a title and the version. Return any columns other than MovingAI's, and the rows."""
-    lines, in_title, header = text.lines(keep_comments=True), True, 0
-    for seen, (number, line) in enumerate(lines):
+    rows: Lines = iter(())
+    in_title, header = True, 0
+    for seen, (number, line) in enumerate(text.lines(keep_comments=True)):
         if is_comment(line):  # NumPy writes a table's header as a comment.
             if seen < MAX_HEADER_LINES and not header and names_coordinates(line):
                 header = number
@@ -131,8 +132,7 @@ def _read_header(text: Text) -> tuple[Columns | None, Lines]:
         elif seen < MAX_HEADER_LINES and is_header(line):
             header = number
         elif header or not in_title or looks_like_row(line) or seen > MAX_HEADER_LINES:
-            lines = chain([(number, line)], lines)
+            rows = text.lines(first=number)
             break
     columns = Columns(text, header) if header else None
-    rows = (each for each in lines if not is_comment(each[1]))
     return None if not columns or columns.are_movingai else columns, rows

@@ -59,13 +59,14 @@ class Text:
         """The content with ASCII for whatever only looks like it, such as a no-break space."""
         return self.content if self.content.isascii() else self.content.translate(_LOOKALIKES)
 
-    def lines(self, *, keep_comments: bool = False) -> Iterator[tuple[int, str]]:
+    def lines(self, *, keep_comments: bool = False, first: int = 1) -> Iterator[tuple[int, str]]:
         """Yield the number and the trimmed text of each line that says something."""
         plain, number, counted = self.plain, 1, 0
         for found in (_LINE if keep_comments else _UNCOMMENTED_LINE).finditer(plain):
             number += plain.count("\n", counted, found.start())
             counted = found.start()
-            yield number, found[1].rstrip(" \t\f,;")
+            if number >= first:
+                yield number, found[1].rstrip(" \t\f,;")
 
     def line(self, number: int) -> str:
         """Return a line as it stands, with any separators at its ends."""
