@@ -12,6 +12,7 @@ if TYPE_CHECKING:
     from robots.fleet import Fleet
     from robots.fleet_file import FleetSpec, load_fleet
     from robots.headless import run_headless
+    from robots.shows.document import Show, load_show
 
 __all__ = [
     "BluetoothError",
@@ -22,10 +23,12 @@ __all__ = [
     "FleetSpec",
     "Run",
     "ScheduledFault",
+    "Show",
     "StateError",
     "demo",
     "demos",
     "load_fleet",
+    "load_show",
     "run_headless",
 ]
 
@@ -37,6 +40,7 @@ _HOMES = {
     "fleet": ("Fleet",),
     "fleet_file": ("FleetSpec", "load_fleet"),
     "headless": ("run_headless",),
+    "shows.document": ("Show", "load_show"),
 }
 
 if not TYPE_CHECKING:
