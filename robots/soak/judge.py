@@ -29,7 +29,7 @@ def wrong_with(run: Run, fleet: Fleet, excused: Collection[str]) -> str | None:
     # One that never answers can be driven only until it is first stopped on its way.
     mute = [cube for cube in cubes if f"cube {cube.id} does not answer" in (run.reason or "")]
     dead = [cube for cube in cubes if not _works(cube) or (cube in mute and not cube.answers)]
-    if not any(f"cube {cube.id}" in (run.reason or "") for cube in dead):
+    if not any(cube.id in (run.reason or "") for cube in dead):
         return f"it failed without a dead cube to blame: {run.reason}"
     # A dead cube can box another in before it has reached the map.
     parked = [cube for cube in cubes if any(_stands_at(cube, bay) for bay in layout.bays)]

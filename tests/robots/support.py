@@ -8,11 +8,13 @@ from contextlib import asynccontextmanager
 import planner
 from robots import Fleet, FleetSpec
 from robots.bundled import mats
-from robots.geometry import Pose
+from robots.geometry import Capsule, Pose, overlap
+from robots.toio.chassis import BODY
 from robots.toio.protocol import Channel
 from robots.virtual_time import VirtualTimeLoop
 
 RING = mats()["ring"]
+PAPERS_DEMOS = ("eight-open", "eight-bottleneck", "time-independence", "delay-tolerance")
 
 
 def in_virtual_time(test):
@@ -43,7 +45,7 @@ class Lab:
 
     def __init__(self, spec, seed):
         self.now = asyncio.get_running_loop().time
-        self.events, self.packets = [], []
+        self.events, self.packets, self.trespasses = [], [], []
         self.fleet = Fleet(spec, seed=seed, tap=lambda p: self.packets.append((self.now(), p)))
         self.fleet.subscribe(self.events.append)
 
@@ -60,15 +62,35 @@ class Lab:
     def notices(self):
         return " | ".join(notice.message for notice in self.said("notice"))
 
-    def motor_writes(self, since=0):
+    def motor_writes(self, since=0, cube=None):
         return [
             (at, packet)
             for at, packet in self.packets
             if at >= since and packet.direction == "write" and packet.channel == Channel.MOTOR
+            if cube in (None, packet.cube)
         ]
 
     def places(self):
         return {name: cube.body.centre for name, cube in self.bodies.items()}
+
+    def point(self, node):
+        layout = self.fleet.simulation[0]
+        return layout.points[layout.graph.vertex(node)]
+
+    def watch_rooms(self):
+        """From now on, no body may leave the room that its driver claims for it."""
+        simulator = self.fleet._driver.simulator
+        for robot in self.fleet._driver.robots if simulator else ():
+            body = simulator.world.cubes[robot.id].body
+            corners = [body.centre + BODY / 2 * body.heading * (1 + 1j) * 1j**n for n in range(4)]
+            room = robot.room()
+            if room and not all(overlap(room, [Capsule(at, at, 1.5)]) for at in corners):
+                self.trespasses.append((round(self.now(), 2), robot.id))
+        asyncio.get_running_loop().call_later(0.03, self.watch_rooms)
+
+    async def runner_past(self, x):
+        await self.until(lambda: any(at.real > x for at in self.places().values()))
+        return max(self.places(), key=lambda name: self.places()[name].real)
 
     async def until(self, condition):
         for _ in range(60_000):
@@ -112,4 +134,4 @@ async def lab(spec=None, seed=0):
     made = Lab(spec, seed)
     async with made.fleet:
         yield made
-    assert made.said("contact") == []
+    assert made.said("contact") == made.trespasses == []

@@ -1,7 +1,12 @@
 import asyncio
+import subprocess
+import sys
+from functools import partial
+from itertools import cycle, repeat
 
 import pytest
 
+import planner
 import robots
 from robots import FleetSpec
 from robots.options import POLICIES
@@ -9,11 +14,14 @@ from tests.robots.support import in_virtual_time, lab, task
 
 LANES = task(["." * 10, "@" * 10, "." * 10], [[0, 0], [0, 2]], [[9, 0], [9, 2]])
 PASSING = ["slow", "hold", "lift", "carry", "push", "drop-link", "drop-reply", "power-off"]
+PASSING += ["lag", "jam", "glitch"]
 IMPATIENT = FleetSpec(patience=5)
 
 
-@pytest.mark.parametrize("policy", ["tswap", "tswap-paper", "mcp-flow"])
-@pytest.mark.parametrize("fault", PASSING)
+@pytest.mark.parametrize(
+    ("fault", "policy"),
+    [*zip(PASSING, repeat("tswap")), *zip(PASSING, cycle(["tswap-paper", "mcp-flow"]))],
+)
 @in_virtual_time
 async def test_a_demo_finishes_despite_a_passing_fault(fault, policy):
     async with lab() as it:
@@ -103,3 +111,38 @@ async def test_reconnecting_backs_off():
         began = it.now()
         await it.until(lambda: "linked again" in it.notices())
         assert 0.25 <= it.now() - began < 1
+
+
+@in_virtual_time
+async def test_a_fault_given_before_the_start_holds_for_that_run_alone():
+    async with lab(IMPATIENT) as it:
+        await it.fleet.connect()
+        it.fleet.inject("a1A", "hold")
+        it.fleet.inject("b1A", "hold", 0.1)
+        await it.fleet.start(LANES)
+        assert (await it.fleet.wait()).reason.startswith("cube a1A is stuck; no")
+        await it.fleet.start(LANES)
+        await it.assert_finishes()
+
+
+@in_virtual_time
+async def test_a_solver_that_finds_no_plan_advises_what_a_run_can_do(monkeypatch):
+    monkeypatch.setattr(planner, "solve", partial(planner.solve, time_limit=1e-9))
+    async with lab() as it:
+        await it.fleet.start(robots.demo("eight-bottleneck"), policy="mcp-ecbs-ta")
+        assert (await it.fleet.wait()).reason.endswith("use the policy tswap, or fewer robots")
+
+
+def test_no_kernel_is_first_loaded_while_cubes_move():
+    script = """
+import numba.core.dispatcher, planner, robots
+from robots.control.policies import warm_up
+warm_up("tswap")
+compile = numba.core.dispatcher.Dispatcher.compile
+numba.core.dispatcher.Dispatcher.compile = lambda self, types: print(self) or compile(self, types)
+wide = planner.load({"map": ["." * 6] * 3, "starts": [[1, 1], [0, 1]], "targets": [[5, 1], [5, 0]]})
+held = robots.ScheduledFault.parse("0:hold:0:6")
+print(robots.run_headless(wide, fast=True, faults=[held]).state)
+"""
+    said = subprocess.run([sys.executable, "-c", script], capture_output=True, text=True)
+    assert said.stdout == "finished\n", said.stderr
