@@ -2,7 +2,6 @@
 
 import { call } from "./api/client.js";
 import { followEvents } from "./api/events.js";
-import { armEmergencyStop } from "./fleet/emergency.js";
 import { FleetView } from "./fleet/view.js";
 import { PlannerView } from "./planner/view.js";
 import { startNavigation } from "./shell/navigation.js";
@@ -13,21 +12,21 @@ import { byId, setToned } from "./ui/dom.js";
 startTheme();
 byId("sign-out").addEventListener("click", signOut);
 
-const { service, demos, examples } = await firstContact();
+const { service, demos, examples, shapes } = await firstContact();
+const catalogue = { examples, demos, limits: service.limits };
 byId("banner").hidden = true;
 if (service.planning_only) {
   setToned(byId("mode"), "Planning only");
-  new PlannerView({ examples, demos, limits: service.limits });
+  new PlannerView(catalogue);
   startNavigation(["planner"]);
 } else {
-  armEmergencyStop();
-  const fleet = new FleetView(demos);
+  const fleet = new FleetView({ demos, shapes });
   const sendToFleet = async (instance) => {
-    await fleet.startInstance(instance);
+    await fleet.start({ instance });
     location.hash = "#fleet";
   };
-  new PlannerView({ examples, demos, limits: service.limits, sendToFleet });
-  startNavigation(["fleet", "planner"]);
+  new PlannerView({ ...catalogue, sendToFleet });
+  startNavigation(["fleet", "show", "present", "planner"]);
   await stayConnected(fleet);
 }
 
@@ -35,16 +34,25 @@ async function firstContact() {
   for (;;) {
     const service = await reachService();
     try {
-      const [demos, examples] = await Promise.all([
+      const [demos, examples, shapes] = await Promise.all([
         call("GET", "/demos"),
         call("GET", "/examples"),
+        service.planning_only || call("GET", "/shapes"),
+        ...Array.from(document.querySelectorAll("[data-markup]"), loadMarkup),
       ]);
-      return { service, demos, examples };
+      return { service, demos, examples, shapes };
     } catch {
       byId("banner").hidden = false;
       await aMoment();
     }
   }
+}
+
+/** Each view's markup lies beside its code. */
+async function loadMarkup(view) {
+  const response = await fetch(view.dataset.markup);
+  if (!response.ok) throw new Error(response.statusText);
+  view.innerHTML = await response.text();
 }
 
 async function stayConnected(fleet) {

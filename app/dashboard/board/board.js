@@ -30,7 +30,7 @@ export class Board {
 
   /**
    * The scene has `drawStill(pen)`, `drawMoving(pen)`, `describe(node)`, which lists what is at a
-   * node, and `onTouch({node, point, dragged})`.
+   * node, and `onTouch({node, point, dragged})`. What `root` holds already is the legend.
    */
   constructor(root, name, scene) {
     this.#scene = scene;
@@ -47,11 +47,17 @@ export class Board {
       },
       ...layers,
     );
-    root.append(this.#surface, this.#place, this.#spoken, this.#zoomButtons());
+    // Nothing lies over the picture, where it would hide cells.
+    const legend = element("div", { class: "row key" }, ...root.children, this.#place);
+    root.append(
+      this.#surface,
+      this.#spoken,
+      element("div", { class: "margin" }, legend, this.#zoomButtons()),
+    );
     listenToPointers(this.#surface, this);
     listenToKeys(this.#surface, this);
     new ResizeObserver(([{ contentRect }]) => {
-      if (!contentRect.width) return;
+      if (!contentRect.width || !contentRect.height) return;
       this.moveCamera((camera) => camera.resize(contentRect.width, contentRect.height));
     }).observe(this.#surface);
     addEventListener("themechange", () => {
@@ -69,12 +75,12 @@ export class Board {
     this.#surface.dataset.tool = kind;
   }
 
-  show(terrain) {
-    const resized =
-      terrain?.width !== this.terrain?.width || terrain?.height !== this.terrain?.height;
+  /** `bounds` has the `left`, `top`, `width` and `height` to keep in sight. */
+  show(terrain, bounds = terrain) {
+    const resized = Boolean(terrain) && !this.camera.isBoundBy(bounds);
     this.terrain = terrain;
     if (resized || !terrain?.canShow(this.#cursor)) this.#cursor = null;
-    if (resized && terrain) this.moveCamera((camera) => camera.fit(terrain));
+    if (resized) this.moveCamera((camera) => camera.fit(bounds));
     this.refreshAll();
   }
 

@@ -10,17 +10,23 @@ export class Camera {
   left = 0;
   top = 0;
   fitted = true;
-  #bounds = { width: 1, height: 1 };
+  #bounds = { left: 0, top: 0, width: 1, height: 1 };
 
   resize(width, height) {
     Object.assign(this, { width, height });
     if (this.fitted) this.fit();
   }
 
-  fit(bounds = this.#bounds) {
-    this.#bounds = bounds;
+  isBoundBy({ left = 0, top = 0, width, height }) {
+    return Object.entries({ left, top, width, height }).every(
+      ([name, value]) => this.#bounds[name] === value,
+    );
+  }
+
+  fit({ left = 0, top = 0, width, height } = this.#bounds) {
+    this.#bounds = { left, top, width, height };
     this.scale = this.#fittingScale();
-    this.centreOn(bounds.width / 2, bounds.height / 2);
+    this.centreOn(left + width / 2, top + height / 2);
     this.fitted = true;
   }
 
@@ -46,7 +52,8 @@ export class Camera {
   /** The middle of the picture stays on the map, so the map cannot be lost. */
   pan(screenX, screenY) {
     const [x, y] = this.toWorld(this.width / 2 - screenX, this.height / 2 - screenY);
-    this.centreOn(clamp(x, 0, this.#bounds.width), clamp(y, 0, this.#bounds.height));
+    const { left, top, width, height } = this.#bounds;
+    this.centreOn(clamp(x, left, left + width), clamp(y, top, top + height));
     this.fitted = false;
   }
 

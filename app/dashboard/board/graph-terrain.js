@@ -10,14 +10,16 @@ export class GraphTerrain {
   #graph;
   #centres = new Map();
   #origin = [Infinity, Infinity];
+  #signs;
 
   /** Positions are scaled so that a usual edge is one world unit, which is `unit` of theirs. */
-  constructor(graph) {
+  constructor(graph, { yUp = false } = {}) {
     this.#graph = graph;
+    this.#signs = [1, yUp ? -1 : 1];
     const positions = positionsOf(graph);
-    this.unit = medianLength(graph.edges, positions);
+    this.unit = medianLength(lanesOf(graph), positions);
     for (const [x, y] of positions.values()) {
-      this.#origin = [Math.min(this.#origin[0], x), Math.min(this.#origin[1], y)];
+      this.#origin = [Math.min(this.#origin[0], x), Math.min(this.#origin[1], y * this.#signs[1])];
     }
     this.width = this.height = 2 * BORDER;
     for (const [name, position] of positions) {
@@ -33,7 +35,9 @@ export class GraphTerrain {
   }
 
   fromPosition(position) {
-    return position.map((value, axis) => (value - this.#origin[axis]) / this.unit + BORDER);
+    return position.map(
+      (value, axis) => (value * this.#signs[axis] - this.#origin[axis]) / this.unit + BORDER,
+    );
   }
 
   key(name) {
@@ -77,14 +81,17 @@ export class GraphTerrain {
 
   draw(pen) {
     const { camera, palette } = pen;
-    for (const edge of this.#graph.edges) {
-      pen.stroke(palette["faint-wall"], 0.09, line(edge.map((name) => this.centre(name))));
-    }
+    const ends = (lane) => lane.map((name) => this.centre(name));
+    for (const lane of lanesOf(this.#graph))
+      pen.stroke(palette["faint-wall"], 0.09, line(ends(lane)));
+    for (const lane of this.#graph.one_way ?? [])
+      pen.stroke(palette.wall, 0.045, arrowhead(...ends(lane)));
     for (const [name, [x, y]] of this.#centres) {
       if (!camera.sees(x, y)) continue;
       pen.fill(palette.floor, circle(x, y, 0.26));
       pen.stroke(palette["faint-wall"], 0.04, circle(x, y, 0.26));
-      if (camera.scale >= NAMED_FROM_PIXELS) pen.label(name, x, y, 0.17, palette.text);
+      if (camera.scale >= NAMED_FROM_PIXELS)
+        pen.label(name, x, y, 0.17, palette.text, palette.floor);
     }
   }
 
@@ -98,10 +105,23 @@ export class GraphTerrain {
   }
 }
 
+const lanesOf = ({ edges = [], one_way = [] }) => [...edges, ...one_way];
+
+/** A chevron half-way along a lane, pointing the way that it may be driven. */
+function arrowhead([x, y], [toX, toY]) {
+  const heading = Math.atan2(toY - y, toX - x);
+  const tip = [(x + toX) / 2 + 0.05 * Math.cos(heading), (y + toY) / 2 + 0.05 * Math.sin(heading)];
+  const barb = (turn) => [
+    tip[0] - 0.15 * Math.cos(heading + turn),
+    tip[1] - 0.15 * Math.sin(heading + turn),
+  ];
+  return line([barb(-0.75), tip, barb(0.75)]);
+}
+
 /** Return the graph's own positions, or places round a circle if any node lacks one. */
-function positionsOf({ edges, positions }) {
-  const given = new Map(Object.entries(positions ?? {}));
-  const names = [...new Set([...edges.flat(), ...given.keys()])];
+function positionsOf(graph) {
+  const given = new Map(Object.entries(graph.positions ?? {}));
+  const names = [...new Set([...lanesOf(graph).flat(), ...given.keys()])];
   if (given.size === names.length) return given;
   const turn = (2 * Math.PI) / names.length;
   return new Map(names.map((name, i) => [name, [Math.sin(i * turn), -Math.cos(i * turn)]]));

@@ -62,7 +62,7 @@ export class Pen {
   /** Write centred text `size` units high, on a pill if there is a `backing` colour. */
   label(text, x, y, size, colour, backing) {
     const { context, camera } = this;
-    const pixels = Math.min(Math.max(size * camera.scale, 10), 22);
+    const pixels = Math.min(Math.max(size * camera.scale, 10), 28);
     context.save();
     context.translate(x, y);
     context.scale(1 / camera.scale, 1 / camera.scale);

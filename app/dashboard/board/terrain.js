@@ -6,7 +6,14 @@ import { square } from "./pen.js";
 
 const OUTLINED_FROM_PIXELS = 7;
 
-export const terrainOf = ({ map, graph }) => (map ? new GridTerrain(map) : new GraphTerrain(graph));
+export const terrainOf = ({ map, graph }, options) =>
+  map ? new GridTerrain(map) : new GraphTerrain(graph, options);
+
+/** Return `nodes` without `node` if it is among them, and otherwise with it. */
+export function toggled(terrain, nodes, node) {
+  const others = nodes.filter((other) => terrain.key(other) !== terrain.key(node));
+  return others.length < nodes.length ? others : [...nodes, node];
+}
 
 export function drawTargets(pen, terrain, targets) {
   const { context, camera, palette } = pen;

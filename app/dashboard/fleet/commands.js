@@ -8,14 +8,18 @@ const AT_ONCE_SECONDS = 0.001;
 
 export const runPath = (run, part = "") => `/runs/${encodeURIComponent(run.id)}${part}`;
 
-/** A task is `{demo}`, `{instance}` or `{targets}`. */
-export const startRun = (task, policy) => call("POST", "/runs", { ...task, policy });
+/** A task is `{demo}`, `{instance}`, `{targets}` or `{show}`, and may have a `policy`. */
+export const startRun = (task) => call("POST", "/runs", task);
 
 /** An action is `pause`, `resume` or `stop`. */
 export const steerRun = (run, action) => call("POST", runPath(run, `/${action}`));
 
 /** An action is `connect` or `disconnect`. */
 export const steerFleet = (action) => call("POST", `/fleet/${action}`);
+
+/** `service` has `in_service`, `removed` or both. */
+export const setService = (cube, service) =>
+  call("PUT", `/fleet/cubes/${encodeURIComponent(cube.id)}`, service);
 
 /** Give a cube a fault for `seconds`, or for good if undefined; or end that fault if it has it. */
 export const toggleFault = (cube, fault, seconds) =>
@@ -26,21 +30,23 @@ export const toggleFault = (cube, fault, seconds) =>
   });
 
 /**
- * Send the cubes to targets: within the run under way, or as a new one, which is on `instance`
- * if one is given. Return false if there was nothing to do.
+ * Send the cubes to targets: within the run under way, or else through `start()`, unless
+ * `isLocked(snapshot)`. Return whether they follow.
  */
-export async function sendTargets(targets, policy, instance) {
-  const { run } = await call("GET", "/fleet");
-  if (isUnderWay(run)) {
+export async function sendTargets(targets, { start, isLocked }) {
+  let fleet = await call("GET", "/fleet");
+  if (isUnderWay(fleet.run) && !isLocked(fleet)) {
     try {
-      await call("PUT", runPath(run, "/targets"), { targets });
+      await call("PUT", runPath(fleet.run, "/targets"), { targets });
       return true;
     } catch (error) {
-      const endedMeanwhile = error.problem?.status === 409;
-      if (!endedMeanwhile) throw error;
+      fleet = await call("GET", "/fleet");
+      if (error.problem?.status !== 409 || isUnderWay(fleet.run)) throw error;
+      // The run ended meanwhile. If somebody stopped it, this click must not undo that.
+      if (fleet.run.state !== "finished") return false;
     }
   }
-  if (targets.length === 0) return false;
-  await startRun(instance ? { instance: { ...instance, targets } } : { targets }, policy);
+  if (targets.length === 0 || isLocked(fleet)) return false;
+  await start();
   return true;
 }

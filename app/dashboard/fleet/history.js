@@ -54,8 +54,9 @@ export class History {
       "aria-label": `${verb} ${runName(run)}, run ${run.id}`,
       ...more,
     });
-    const cubes = plural(run.cubes, run.simulated ? "simulated cube" : "real cube");
-    const facts = [run.policy, cubes, seconds(run.makespan_seconds), run.reason].filter(Boolean);
+    const cubes = plural(run.cubes, run.simulated ? "simulated robot" : "real robot");
+    const length = run.show ? plural(run.step, "formation") : seconds(run.makespan_seconds);
+    const facts = [run.policy, cubes, length, run.reason].filter(Boolean);
     return element(
       "li",
       {},
@@ -69,7 +70,14 @@ export class History {
       element(
         "div",
         { class: "row" },
-        element("button", small("Replay", { click: () => attempt(() => replay(run)) }), "Replay"),
+        // A show's trace keeps no poses.
+        run.show
+          ? ""
+          : element(
+              "button",
+              small("Replay", { click: () => attempt(() => replay(run)) }),
+              "Replay",
+            ),
         element(
           "a",
           small("Trace of", { href: address(runPath(run, "/trace")), download: "" }),

@@ -1,14 +1,13 @@
 /** Events as lines of the log. */
 
-import { capitalised, plural } from "../ui/words.js";
-import { FAULTS, RUN_TONES } from "./vocabulary.js";
+import { capitalised, plural, together } from "../ui/words.js";
+import { faultState, RUN_TONES } from "./vocabulary.js";
 
 const NOTICE_TONES = { warning: "warn", error: "bad" };
-const together = (ids) => new Intl.ListFormat("en-GB").format(ids);
 
 const NARRATORS = {
-  start: ({ demo, policy, cubes }) => ({
-    text: `Started ${demo ?? "a custom run"} with ${policy} and ${plural(cubes.length, "cube")}`,
+  start: ({ demo, policy, cubes, kind = "cubes" }) => ({
+    text: `Started ${demo ?? "a custom run"} with ${policy} and ${plural(cubes.length, kind.slice(0, -1))}`,
   }),
   swap: ({ kind, cubes }) => ({
     text: `${together(cubes)} ${kind === "swap" ? "swapped" : "rotated"} targets`,
@@ -17,7 +16,7 @@ const NARRATORS = {
   contact: ({ cubes }) => ({ text: `${together(cubes)} touched`, tone: "bad" }),
   notice: ({ message, level }) => ({ text: capitalised(message), tone: NOTICE_TONES[level] }),
   fault: ({ cube, fault, active }) => ({
-    text: `${cube} is ${active ? "" : "no longer "}${FAULTS[fault].state}`,
+    text: `${cube} is ${active ? "" : "no longer "}${faultState(fault)}`,
     tone: active ? "warn" : "",
   }),
   run: ({ run }, before) =>

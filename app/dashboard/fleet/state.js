@@ -5,19 +5,23 @@ import { narrate } from "./narration.js";
 
 const LOG_LINES = 200;
 const TRAIL_POINTS = 400;
-const TRAIL_SPACING = 4;
+const TRAIL_SPACING_IN_BODIES = 1 / 6;
 const SWAP_SECONDS = 1.4;
 
 export class FleetState {
+  kind = "cubes";
   simulated = true;
   connected = false;
+  emergency_stop = null;
   problems = [];
   mat = null;
   cubes = new Map();
   targets = [];
   run = null;
-  swaps = [];
   log = [];
+  #layout = null;
+  #parking = new Set();
+  #swaps = [];
   #runHeardAt = 0;
   #now = 0;
 
@@ -33,12 +37,22 @@ export class FleetState {
    */
   picture(now) {
     const { mat } = this;
-    const cubes = Array.from(this.cubes.values(), (cube) => ({
-      ...cube,
-      at: cube.x === null ? null : mat.toWorld([cube.x, cube.y]),
+    const cubes = [...this.cubes.values()]
+      .filter((cube) => cube.x !== null && !cube.removed)
+      .map((cube) => ({
+        ...cube,
+        parks: this.#parking.has(String(cube.target)),
+        at: mat.toWorld([cube.x, cube.y]),
+        heading: mat.toHeading(cube.angle),
+      }));
+    // One that moves may be a wild report, which should not shrink the picture for good.
+    for (const cube of cubes) if (cube.state !== "moving" && !cube.fault) mat.include(cube.at);
+    const swaps = this.#swaps.map(({ kind, ids, at }) => ({
+      kind,
+      points: ids.flatMap((id) => cubes.filter((cube) => cube.id === id)).map(({ at }) => at),
+      age: (now - at) / SWAP_SECONDS,
     }));
-    const swaps = this.swaps.map((swap) => ({ ...swap, age: (now - swap.at) / SWAP_SECONDS }));
-    return { mat, cubes: cubes.filter(({ at }) => at), swaps: swaps.filter(({ age }) => age < 1) };
+    return { mat, cubes, swaps: swaps.filter(({ points, age }) => points.length && age < 1) };
   }
 
   /** `now` is in seconds, on the clock that the picture is drawn by. */
@@ -53,10 +67,9 @@ export class FleetState {
         this.#setUp(event);
         return this.#setRun(event.run);
       case "start":
+        this.cubes.clear();
         this.#setUp(event);
-        for (const cube of this.cubes.values()) cube.trail = [];
-        this.targets = event.instance.targets;
-        return;
+        return this.#setTargets(event.instance.targets);
       case "pose":
         return this.#move(event);
       case "cube":
@@ -64,18 +77,20 @@ export class FleetState {
       case "swap":
         return this.#swap(event);
       case "targets":
-        this.targets = event.nodes;
-        return;
+        return this.#setTargets(event.nodes);
       case "run":
         return this.#setRun(event.run);
     }
   }
 
-  #setUp({ simulated, layout, cubes }) {
+  #setUp({ kind = "cubes", simulated, layout, cubes, emergency_stop = null }) {
     const before = this.cubes;
-    this.simulated = simulated;
-    this.mat = layout && new Mat(layout);
-    this.swaps = [];
+    Object.assign(this, { kind, simulated, emergency_stop });
+    if (JSON.stringify(layout) !== JSON.stringify(this.#layout)) {
+      this.mat = layout && new Mat(layout);
+      this.#layout = layout;
+    }
+    this.#swaps = [];
     this.cubes = new Map(
       cubes.map((cube, index) => [
         cube.id,
@@ -84,15 +99,22 @@ export class FleetState {
     );
   }
 
-  /** The last run's targets may belong to another map than the one that is laid out now. */
   #setRun(run) {
     this.run = run;
     this.#runHeardAt = this.#now;
-    this.targets = run?.targets.filter((node) => this.mat?.terrain.canShow(node)) ?? [];
+    this.#setTargets(run?.targets ?? [], run?.show?.parking);
   }
 
-  #update({ cube: id, state, battery, linked, held, target, fault }) {
-    Object.assign(this.cubes.get(id) ?? {}, { state, battery, linked, held, target, fault });
+  /** A show's parking cells are no part of its picture. The last run's may be of another map. */
+  #setTargets(nodes, parking = []) {
+    this.#parking = new Set(parking.map(String));
+    this.targets = nodes.filter(
+      (node) => !this.#parking.has(String(node)) && this.mat?.terrain.canShow(node),
+    );
+  }
+
+  #update({ event, t, cube: id, ...fields }) {
+    Object.assign(this.cubes.get(id) ?? {}, fields);
   }
 
   #move({ cube: id, x, y, angle }) {
@@ -100,12 +122,13 @@ export class FleetState {
     if (!cube) return;
     Object.assign(cube, { x, y, angle });
     const last = cube.trail.at(-1);
-    if (last && Math.hypot(x - last[0], y - last[1]) < TRAIL_SPACING) return;
+    const spacing = TRAIL_SPACING_IN_BODIES * this.#layout?.body;
+    if (last && Math.hypot(x - last[0], y - last[1]) < spacing) return;
     if (cube.trail.push([x, y]) > TRAIL_POINTS) cube.trail.shift();
   }
 
   #swap({ kind, cubes }) {
-    const recent = this.swaps.filter(({ at }) => this.#now - at < SWAP_SECONDS);
-    this.swaps = [...recent, { kind, cubes, at: this.#now }];
+    const recent = this.#swaps.filter(({ at }) => this.#now - at < SWAP_SECONDS);
+    this.#swaps = [...recent, { kind, ids: cubes, at: this.#now }];
   }
 }

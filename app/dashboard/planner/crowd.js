@@ -5,15 +5,21 @@ import { circle } from "../board/pen.js";
 
 const RADIUS = 0.31;
 const MOST_SHAPES = 1000;
-const MOST_PATHS = 300;
+export const MOST_PATHS = 300;
 const NUMBERED_FROM_PIXELS = 34;
 
 export class Crowd {
   #image = null;
 
+  /** Return how many agents are in sight, counting no further than matters. */
   draw(pen, tracks, { paths }) {
     const visible = visibleAgents(pen.camera, tracks);
-    if (visible.length > MOST_SHAPES) return this.#stamp(pen, tracks);
+    if (visible.length > MOST_SHAPES) this.#stamp(pen, tracks);
+    else this.#drawShapes(pen, tracks, visible, paths);
+    return visible.length;
+  }
+
+  #drawShapes(pen, tracks, visible, paths) {
     if (paths && visible.length <= MOST_PATHS) {
       for (const agent of visible) {
         pen.stroke(pen.hue(agent), 0.1, (path) => tracks.traceAhead(agent, path), { alpha: 0.45 });
@@ -40,7 +46,7 @@ export class Crowd {
     for (let agent = 0; agent < tracks.count; agent++) {
       const left = Math.round((tracks.x[agent] - camera.left) * scale - size / 2);
       const top = Math.round((tracks.y[agent] - camera.top) * scale - size / 2);
-      if (left < 0 || top < 0 || left + size > width || top + size > height) continue;
+      if (!(left >= 0 && top >= 0 && left + size <= width && top + size <= height)) continue;
       const corner = top * width + left;
       const colour = colours[agent % colours.length];
       for (let dot = 0; dot < disc.length; dot++) pixels[corner + disc[dot]] = colour;

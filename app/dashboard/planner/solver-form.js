@@ -28,7 +28,12 @@ export class SolverForm {
   #choice() {
     const options = [...new FormData(this.#form)].filter(([, value]) => value !== "");
     const words = ([name, value]) =>
-      ({ time_limit: `${value} s limit`, suboptimality: `within ${value}×` })[name] ?? value;
+      ({
+        time_limit: `${value} s limit`,
+        suboptimality: `within ${value}×`,
+        following: "no following",
+        minimize_moves: "few moves",
+      })[name] ?? value;
     return {
       path: `/plan/${this.#solver.value}?${new URLSearchParams(options)}`,
       title: this.#solver.selectedOptions[0].text,

@@ -1,7 +1,7 @@
 /** Recent solves, listed side by side for the instance on the board. */
 
 import { byId, element } from "../ui/dom.js";
-import { count, duration } from "../ui/words.js";
+import { count, duration, plural } from "../ui/words.js";
 
 const MOST_KEPT = 16;
 
@@ -13,7 +13,7 @@ export class Solves {
     this.#onChoose = onChoose;
   }
 
-  /** A solve has its `instance` as JSON text, the form's choice, and the plan's `summary`. */
+  /** A solve has its `instance` as JSON text, a `title`, a `detail` and the plan's `summary`. */
   add(solve) {
     const button = element("button", { click: () => this.#onChoose(solve) }, ...contents(solve));
     this.#kept.unshift({ solve, button, item: element("li", {}, button) });
@@ -31,20 +31,39 @@ export class Solves {
   }
 }
 
+/** Return a badge's text and tone. Only a plan that was opened from a file has `valid`. */
+export function verdictOf(summary) {
+  if (!summary) return ["Not solved"];
+  if (summary.valid === false) return [plural(summary.violation_count, "violation"), "bad"];
+  if (summary.valid) return ["Valid", "good"];
+  return summary.optimal ? ["Proved optimal", "good"] : ["Not proved optimal", "warn"];
+}
+
+export const figuresOf = (summary) => ({
+  makespan: count(summary.makespan),
+  bound: count(summary.lower_bound),
+  costs: count(summary.sum_of_costs),
+  maxMoves: count(summary.max_moves),
+  moves: count(summary.sum_of_moves),
+  time: duration(summary.seconds),
+});
+
 function contents({ title, detail, summary }) {
   const hint = (text) => element("span", { class: "hint" }, text);
-  const number = (name, value) => element("span", {}, hint(name), value);
-  const proof = element("span", { class: "badge", "data-tone": "good" }, "optimal");
-  proof.hidden = !summary.optimal;
+  const number = (name, value) => element("span", {}, hint(name), value ?? "–");
+  const [verdict, tone] = verdictOf(summary);
+  const badge = element("span", { class: "badge", "data-tone": tone }, verdict);
+  badge.hidden = tone === "warn";
+  const { makespan, costs, moves, time } = figuresOf(summary);
   return [
-    element("span", { class: "heading" }, element("span", {}, title, " ", hint(detail)), proof),
+    element("span", { class: "heading" }, element("span", {}, title, " ", hint(detail)), badge),
     element(
       "span",
       { class: "numbers" },
-      number("Makespan", count(summary.makespan)),
-      number("Costs", count(summary.sum_of_costs)),
-      number("Moves", count(summary.sum_of_moves)),
-      number("Time", duration(summary.seconds)),
+      number("Makespan", makespan),
+      number("Costs", costs),
+      number("Moves", moves),
+      number("Time", time),
     ),
   ];
 }

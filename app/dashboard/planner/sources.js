@@ -5,13 +5,16 @@ import { byId, element, optionsFor } from "../ui/dom.js";
 
 const isMap = (file) => /\.map$/i.test(file.name);
 const isScenario = (file) => /\.scen$/i.test(file.name);
+const isImage = (file) => /\.(pgm|png|bmp|jpe?g)$/i.test(file.name);
+const isYaml = (file) => /\.ya?ml$/i.test(file.name);
 
 export class Sources {
   #view;
   #files = [];
+  #filesAreShown = false;
   #reading = null;
 
-  /** The view has `open(name, instance)`, `refuse(name, error)` and `startDrawing()`. */
+  /** The view has `open(name, instance, tool)`, `refuse(name, error)` and `openPlan(file)`. */
   constructor(view, { examples, demos, limits }) {
     this.#view = view;
     this.#offerExamples(examples, demos);
@@ -20,10 +23,29 @@ export class Sources {
     byId("new-grid").addEventListener("submit", (event) => {
       event.preventDefault();
       const row = ".".repeat(byId("width").valueAsNumber);
-      byId("example").value = "";
-      this.#openPlain("Drawing", { map: Array(byId("height").valueAsNumber).fill(row) });
-      view.startDrawing();
+      this.disown();
+      view.open("Drawing", { map: Array(byId("height").valueAsNumber).fill(row) }, "wall");
     });
+  }
+
+  /** What is on the board now is neither an example nor the user's files. */
+  disown() {
+    this.#reading?.abort();
+    this.#files = [];
+    this.forgetFiles();
+    byId("example").value = "";
+    this.#showFields();
+  }
+
+  /** The board no longer shows just what the files say. */
+  forgetFiles() {
+    this.#filesAreShown = false;
+  }
+
+  /** The board's instance for a request: its own files, which may name agents, or else `json`. */
+  upload(json) {
+    if (this.#filesAreShown) return { form: formOf(this.#files), query: this.#query() };
+    return { form: formOf([new File([json], "instance.json")]), query: new URLSearchParams() };
   }
 
   #offerExamples(examples, demos) {
@@ -33,35 +55,26 @@ export class Sources {
       element("optgroup", { label: "Examples" }, ...optionsFor(examples)),
       element("optgroup", { label: "The fleet's demos" }, ...optionsFor(demos)),
     );
-    const all = [...examples, ...demos];
-    const open = () => {
-      const { name, instance } = all[select.selectedIndex - 1];
-      this.#openPlain(name, instance);
+    const open = (chosen) => {
+      const { name, instance } = [...examples, ...demos].find(({ name }) => name === chosen);
+      this.disown();
+      select.value = name;
+      this.#view.open(name, instance);
     };
-    select.addEventListener("change", open);
-    select.selectedIndex =
-      1 +
-      Math.max(
-        0,
-        all.findIndex(({ name }) => name === "warehouse"),
-      );
-    open();
-  }
-
-  #openPlain(name, instance) {
-    this.#reading?.abort();
-    this.#files = [];
-    byId("agents-field").hidden = true;
-    this.#view.open(name, instance);
+    select.addEventListener("change", () => open(select.value));
+    open("warehouse");
   }
 
   #acceptFiles() {
-    const [input, zone] = [byId("files"), byId("planner-view")];
-    input.addEventListener("change", () => {
-      this.#take([...input.files]);
-      input.value = "";
-    });
-    byId("agents").addEventListener("change", () => this.#read());
+    const zone = byId("planner-view");
+    for (const input of [byId("files"), byId("plan-file")]) {
+      input.addEventListener("change", () => {
+        this.#take([...input.files], input);
+        input.value = "";
+      });
+    }
+    for (const id of ["agents", "cell-size"])
+      byId(id).addEventListener("change", () => this.#read());
     // The whole page takes a drop: the browser would leave it to show the file.
     addEventListener("dragover", (event) => {
       event.preventDefault();
@@ -71,46 +84,64 @@ export class Sources {
     addEventListener("drop", (event) => {
       event.preventDefault();
       zone.classList.remove("dragging");
-      this.#take([...event.dataTransfer.files]);
+      this.#take([...event.dataTransfer.files], event.target);
     });
   }
 
   /** A map and its scenario may come one at a time, in either order. */
-  #take(files) {
+  #take(files, place) {
     if (files.length === 0) return;
-    location.hash = "#planner";
     const [first] = files;
+    if (place === byId("plan-file")) return this.#view.openPlan(first);
+    location.hash = "#planner";
     const waitingScenario = this.#files.length === 1 && this.#files.find(isScenario);
     const partner = isScenario(first) ? this.#files.find(isMap) : isMap(first) && waitingScenario;
     this.#files = files.length === 1 && partner ? [first, partner] : files;
-    byId("agents").value = "";
+    byId("agents").value = byId("cell-size").value = "";
     this.#read();
   }
 
   async #read() {
     const files = this.#files;
-    const name = (files.find((file) => !isMap(file)) ?? files[0]).name;
-    this.#reading?.abort();
+    const name = (files.find((file) => !isMap(file) && !isImage(file)) ?? files[0]).name;
+    this.disown();
+    this.#files = files;
+    this.#showFields();
     this.#reading = new AbortController();
     const { signal } = this.#reading;
-    byId("example").value = "";
-    byId("agents-field").hidden = files.every(isMap);
     try {
-      const agents = byId("agents").value;
-      const path = agents ? `/instance?${new URLSearchParams({ agents })}` : "/instance";
-      this.#view.open(name, await call("POST", path, formOf(files), { signal }));
+      const instance = await call("POST", `/instance?${this.#query()}`, formOf(files), { signal });
+      this.#view.open(name, instance);
+      this.#filesAreShown = true;
     } catch (error) {
       if (!signal.aborted) this.#view.refuse(name, error);
     }
   }
+
+  #showFields() {
+    byId("agents-field").hidden = this.#files.every(isMap);
+    byId("cell-size-field").hidden = !this.#files.some(isImage);
+  }
+
+  #query() {
+    const fields = { agents: byId("agents").value, cell_size: byId("cell-size").value };
+    return new URLSearchParams(Object.entries(fields).filter(([, value]) => value !== ""));
+  }
 }
 
+/** The server tells a map from a scenario by content. Only a ROS map has an image. */
 function formOf(files) {
-  if (files.length > 2) {
+  const image = files.length > 1 && files.find(isImage);
+  const texts = files.filter((file) => file !== image);
+  if (texts.length > 2) {
     throw new Error(`That is ${files.length} files. Give a map and a scenario, or one instance.`);
   }
-  const fields = files.length === 2 ? ["map", "scenario"] : ["instance"];
   const form = new FormData();
-  for (const [index, field] of fields.entries()) form.append(field, files[index]);
+  if (image) {
+    form.append("image", image);
+    texts.sort((one, other) => isYaml(other) - isYaml(one));
+  }
+  const fields = files.length > 1 ? ["map", "scenario"] : ["instance"];
+  for (const [index, file] of texts.entries()) form.append(fields[index], file);
   return form;
 }

@@ -1,20 +1,24 @@
 /** A plan's paths in typed arrays, so that placing every agent for a frame allocates nothing. */
 
+const NOWHERE = [Number.NaN, Number.NaN];
+
 export class Tracks {
   #points;
   #offsets;
 
+  /** Someone else's plan may name a node that the graph lacks; that agent is then not drawn. */
   constructor(terrain, paths) {
     this.count = paths.length;
+    this.end = paths.reduce((longest, path) => Math.max(longest, path.length - 1), 0);
     this.#offsets = new Uint32Array(this.count + 1);
     paths.forEach((path, agent) => {
-      this.#offsets[agent + 1] = this.#offsets[agent] + 2 * path.length;
+      this.#offsets[agent + 1] = this.#offsets[agent] + 2 * Math.max(path.length, 1);
     });
     this.#points = new Float32Array(this.#offsets[this.count]);
     let next = 0;
     for (const path of paths) {
-      for (const node of path) {
-        const [x, y] = terrain.centre(node);
+      for (const node of path.length ? path : [null]) {
+        const [x, y] = terrain.canShow(node) ? terrain.centre(node) : NOWHERE;
         this.#points[next++] = x;
         this.#points[next++] = y;
       }

@@ -47,7 +47,9 @@ export function setEnabled(states) {
   if (document.activeElement !== document.body) lastFocused = document.activeElement;
   for (const [button, enabled] of states) button.disabled = !enabled;
   if (states.some(([button, enabled]) => button === lastFocused && !enabled)) {
-    states.find(([, enabled]) => enabled)?.[0].focus({ preventScroll: true });
+    states
+      .find(([button, enabled]) => enabled && button.offsetParent)?.[0]
+      .focus({ preventScroll: true });
   }
 }
 

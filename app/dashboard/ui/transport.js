@@ -24,7 +24,7 @@ export class Transport {
       type: "range",
       step: options.scrubStep,
       "aria-label": "Time",
-      input: () => this.#stopAt(this.#slider.valueAsNumber),
+      input: () => this.stopAt(this.#slider.valueAsNumber),
     });
     this.#clock = element("span", { class: "clock" });
     this.#speed = element(
@@ -46,7 +46,7 @@ export class Transport {
   load(end) {
     this.#end = end;
     this.#slider.max = Math.ceil(end / this.#options.scrubStep) * this.#options.scrubStep;
-    this.#stopAt(0);
+    this.stopAt(0);
     if (end > 0 && !matchMedia("(prefers-reduced-motion: reduce)").matches) this.#start();
   }
 
@@ -76,10 +76,10 @@ export class Transport {
   }
 
   #step(direction) {
-    this.#stopAt(direction > 0 ? Math.floor(this.time) + 1 : Math.ceil(this.time) - 1);
+    this.stopAt(direction > 0 ? Math.floor(this.time) + 1 : Math.ceil(this.time) - 1);
   }
 
-  #stopAt(time) {
+  stopAt(time) {
     this.pause();
     this.#seek(time);
   }

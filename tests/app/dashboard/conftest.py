@@ -1,12 +1,11 @@
 """Real Chromium on the real server. A test fails if its page writes an error to the console."""
 
-import os
-
 import pytest
 from playwright.sync_api import Error, expect, sync_playwright
 
 from app.bench.frames import launch_chromium
 from tests.app.dashboard.driver import PATIENCE_SECONDS, Dashboard
+from tests.programs import missing
 
 PROJECTOR = {"width": 1280, "height": 720}
 NO_BROWSER = (
@@ -24,8 +23,7 @@ def browser():
         try:
             chromium = launch_chromium(playwright)
         except Error as error:
-            give_up = pytest.fail if os.environ.get("TSWAP_REQUIRE_BROWSER") == "1" else pytest.skip
-            give_up(f"{NO_BROWSER} ({error.message.splitlines()[0]})")
+            missing(f"{NO_BROWSER} ({error.message.splitlines()[0]})")
         with chromium:
             yield chromium
 
@@ -51,6 +49,8 @@ def visit(browser):
 def fleet(browser, server, api, visit):
     dashboard = visit(server.url)
     expect(dashboard.button("Start")).to_be_enabled()
+    if dashboard["#locked"].is_visible():  # An earlier test has stopped the shared fleet.
+        dashboard.button("Unlock drawing").click()
     return dashboard
 
 

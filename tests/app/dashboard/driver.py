@@ -31,7 +31,7 @@ class Dashboard:
         self.page = page
         self._errors = []
         self._excused = []
-        origin = "/".join(url.split("/")[:3])
+        self._origin = origin = "/".join(url.split("/")[:3])
         page.set_default_timeout(PATIENCE_SECONDS * 1000)
         page.on("console", lambda line: line.type == "error" and self._errors.append(line.text))
         page.on("pageerror", lambda error: self._errors.append(str(error)))
@@ -64,6 +64,12 @@ class Dashboard:
     def use(self, tool):
         self.page.get_by_role("radio", name=tool, exact=True).check()
 
+    def go(self, view):
+        self.page.get_by_role("link", name=view, exact=True).click()
+
+    def accept_next_question(self):
+        self.page.once("dialog", lambda dialog: dialog.accept())
+
     def figure(self, name):
         return self[f".figures:visible div:has(dt:text-is('{name}')) dd"]
 
@@ -80,13 +86,22 @@ class Dashboard:
         self.button("Start").click()
         self.expect_run("Running")
 
+    def hold_still(self, demo="delay-tolerance"):
+        """Start a demo and pause it, so that it is under way for as long as a test needs."""
+        runs, send = f"{self._origin}/api/v1/runs", self.page.request
+        run = f"{runs}/{send.post(runs, data={'demo': demo}).json()['id']}"
+        self.until(lambda: send.get(run).json()["state"] == "running")
+        send.post(f"{run}/pause")
+        self.expect_run("Paused")
+        self.page.wait_for_timeout(400)  # The stop takes a moment to reach the wheels.
+
     def expect_run(self, state):
         expect(self["#run-state"]).to_have_text(state)
 
-    def upload(self, files):
+    def upload(self, files, field="#files"):
         """`files` maps names to text, or to data that is written as JSON."""
         texts = {n: c if isinstance(c, str) else json.dumps(c) for n, c in files.items()}
-        self["#files"].set_input_files(
+        self[field].set_input_files(
             [{"name": n, "mimeType": "text/plain", "buffer": t.encode()} for n, t in texts.items()]
         )
 
@@ -151,10 +166,10 @@ class Grid:
         )
 
 
-def serious_violations(dashboard):
+def accessibility_violations(dashboard):
     found = Axe().run(dashboard.page).response["violations"]
-    return [
-        (violation["id"], [node["target"] for node in violation["nodes"]])
-        for violation in found
-        if violation["impact"] in ("serious", "critical")
-    ]
+    return [(one["id"], [node["target"] for node in one["nodes"]]) for one in found]
+
+
+def run_now(api):
+    return api.get("/fleet").json()["run"]

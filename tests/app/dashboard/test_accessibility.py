@@ -1,45 +1,64 @@
-"""Light and dark, a phone, and a keyboard alone."""
+"""Light and dark, a projector and a phone, and a keyboard alone."""
 
 import json
 
 import pytest
 from playwright.sync_api import expect
 
-from tests.app.dashboard.driver import serious_violations
+from tests.app.dashboard.driver import accessibility_violations
 
 PHONE = {"viewport": {"width": 360, "height": 740}, "has_touch": True, "is_mobile": True}
+CONTROLS_OVER = """(surface) => {
+  const map = surface.getBoundingClientRect();
+  const covers = ({ left, right, top, bottom }) =>
+    left < map.right && right > map.left && top < map.bottom && bottom > map.top;
+  const controls = [...document.querySelectorAll("main :is(button, .place)")];
+  return controls.filter((one) => covers(one.getBoundingClientRect())).map((one) => one.outerHTML);
+}"""
 
 
 def check_page(dashboard):
-    assert serious_violations(dashboard) == []
+    """Nothing is cut off, covers a cell or fails axe, and the emergency stop stays in sight."""
+    assert accessibility_violations(dashboard) == []
     width = dashboard.page.viewport_size["width"]
     assert dashboard.page.evaluate("document.documentElement.scrollWidth") <= width
-    dashboard.page.evaluate("scrollTo(0, document.body.scrollHeight)")
-    expect(dashboard.button("Emergency stop")).to_be_in_viewport(ratio=1)
-    expect(dashboard["#mode"]).to_be_in_viewport(ratio=1)
+    surface = dashboard[".surface:visible"]
+    assert surface.evaluate(CONTROLS_OVER) == []
+    for top in ("0", "document.body.scrollHeight"):
+        dashboard.page.evaluate(f"scrollTo(0, {top})")
+        expect(dashboard.button("Emergency stop")).to_be_in_viewport(ratio=1)
+        expect(dashboard["#mode"]).to_be_in_viewport(ratio=1)
+        if width > PHONE["viewport"]["width"]:
+            expect(surface).to_be_in_viewport(ratio=0.999)
 
 
 @pytest.mark.parametrize(
     "options",
-    [{"color_scheme": "light"}, {"color_scheme": "dark"}, PHONE],
-    ids=["light", "dark", "phone"],
+    [
+        {"viewport": {"width": 1920, "height": 1080}, "color_scheme": "dark"},
+        {"viewport": {"width": 1024, "height": 768}, "color_scheme": "light"},
+        PHONE,
+    ],
+    ids=["wide and dark", "small and light", "phone"],
 )
-def test_both_views_pass_axe_and_keep_the_emergency_stop_in_sight(
-    browser, server, api, visit, options
-):
+def test_every_view_fits_its_screen_and_passes_axe(browser, server, api, visit, options):
     dashboard = visit(server.url, reduced_motion="reduce", **options)
     dashboard.excuse("422")
-    dashboard.start("eight-open")
+    dashboard.hold_still("eight-open")
     dashboard.use("Pin")
-    dashboard["#cubes button"].first.click()
+    dashboard["#cubes td button"].first.click()
     dashboard.button("Emergency stop").click()
     expect(dashboard["#history li"].first).to_contain_text("eight-openstopped")
     check_page(dashboard)
-    dashboard.page.get_by_role("link", name="Planner").click()
+    dashboard.go("Planner")
     dashboard.solve()
     dashboard.upload({"empty.json": "{}"})
     expect(dashboard["#planner-message"]).to_be_visible()
     check_page(dashboard)
+    for view, part in [("Show", "#steps"), ("Present", "#caption")]:
+        dashboard.go(view)
+        expect(dashboard[part]).to_be_visible()
+        check_page(dashboard)
 
 
 def test_the_theme_reaches_the_canvas_and_is_remembered(planner):
@@ -90,7 +109,7 @@ def test_an_instance_is_drawn_solved_and_stepped_by_keyboard(planner):
         press(planner, tool_key)
         tab_to(planner, "#map .surface")
         press(planner, board_keys)
-    expect(planner["#map [role=status]"]).to_have_text("(2, 0) · target")
+    expect(planner["#map > [role=status]"]).to_have_text("(2, 0) · target")
     tab_to(planner, "#solve")
     press(planner, "Enter")
     expect(planner.figure("Makespan")).to_have_text("4")

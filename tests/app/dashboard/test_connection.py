@@ -7,7 +7,8 @@ import psutil
 import pytest
 from playwright.sync_api import expect
 
-from tests.app.dashboard.driver import serious_violations
+from robots.bundled import CONFIGS
+from tests.app.dashboard.driver import accessibility_violations
 
 TOKEN = "sesame+0123456789"
 
@@ -60,7 +61,7 @@ def test_a_token_signs_in_by_form_or_by_address(browser, start_server, visit):
     dashboard = visit(server.url)
     dashboard.excuse("401")
     expect(dashboard["#token"]).to_be_focused()
-    assert serious_violations(dashboard) == []
+    assert accessibility_violations(dashboard) == []
     dashboard.page.keyboard.type("wrong\n")
     expect(dashboard["#sign-in-error"]).to_contain_text("token")
     expect(dashboard["#fleet-view"]).to_be_hidden()
@@ -98,6 +99,19 @@ def test_real_cubes_are_announced_and_a_failed_check_is_explained(
     expect(dashboard.page.get_by_role("radio", name="Look")).to_be_checked()
     dashboard.button("Connect").click()
     expect(dashboard["#fleet-message"]).to_contain_text("D-Bus")
-    assert serious_violations(dashboard) == []
+    assert accessibility_violations(dashboard) == []
     dashboard.page.reload()
     expect(dashboard["#fleet-problem"]).to_contain_text("D-Bus")
+
+
+def test_vehicles_get_their_own_words_faults_and_scale(browser, start_server, visit):
+    dashboard = visit(start_server("--fleet", CONFIGS / "fleet.vehicles.yaml").url)
+    expect(dashboard["#mode"]).to_have_text("Simulated vehicles")
+    expect(dashboard["#demo"]).to_have_value("warehouse-lanes")
+    dashboard.hold_still("warehouse-lanes")
+    expect(dashboard["#scale"]).to_have_text(re.compile(r"[125] m"))
+    expect(dashboard.page.get_by_role("radio", name="Lift")).to_be_hidden()
+    dashboard.use("Manual")
+    dashboard["#cubes td button"].first.click()
+    expect(dashboard["#log"]).to_contain_text("is in manual mode")
+    assert accessibility_violations(dashboard) == []

@@ -6,19 +6,15 @@ import re
 import pytest
 from playwright.sync_api import expect
 
+from tests.app.dashboard.driver import accessibility_violations, run_now
+
 CORRIDOR = {"map": ["....", "@@@."], "starts": [[0, 0], [1, 0]], "targets": [[1, 0], [2, 0]]}
-
-
-def run_now(api):
-    return api.get("/fleet").json()["run"]
-
-
-def held_still(fleet, demo="delay-tolerance"):
-    """Start a demo and pause it, so that it is under way for as long as a test needs."""
-    fleet.start(demo)
-    fleet.button("Pause").click()
-    fleet.expect_run("Paused")
-    fleet.page.wait_for_timeout(400)  # The stop takes a moment to reach the wheels.
+RECORD_DRAWING = """() => {
+  const context = document.querySelector("#mat canvas:last-child").getContext("2d");
+  window.calls = [];
+  context.reset = () => { window.calls = []; };
+  for (const name of ["fill", "stroke", "fillText"]) context[name] = () => window.calls.push(name);
+}"""
 
 
 def world_of(cube, layout):
@@ -62,7 +58,7 @@ def test_one_click_runs_a_demo_which_can_be_replayed_saved_and_deleted(fleet, ap
     fleet.button("Back to live").click()
     expect(fleet["#mat-stamp"]).to_be_hidden()
 
-    fleet.page.once("dialog", lambda dialog: dialog.accept())
+    fleet.accept_next_question()
     past.get_by_text("Delete").click()
     expect(past).to_have_count(0)
     assert api.get(f"/runs/{run['id']}").status_code == 404
@@ -71,7 +67,7 @@ def test_one_click_runs_a_demo_which_can_be_replayed_saved_and_deleted(fleet, ap
 def test_two_tabs_agree_while_either_steers(fleet, visit, server, api):
     other = visit(server.url)
     expect(other.button("Start")).to_be_enabled()
-    held_still(fleet)
+    fleet.hold_still()
     late = visit(server.url)
     for tab in (other, late):
         tab.expect_run("Paused")
@@ -89,24 +85,28 @@ def test_two_tabs_agree_while_either_steers(fleet, visit, server, api):
 @pytest.mark.parametrize("policy", ["tswap-paper", "mcp-flow", "mcp-ecbs-ta"])
 def test_each_policy_starts_and_the_emergency_key_stops_it_from_any_field(fleet, api, policy):
     fleet.start("delay-tolerance", policy)
-    fleet.page.get_by_role("link", name="Planner").click()
+    fleet.go("Planner")
     fleet["#width"].press("Escape")
-    expect(fleet["#emergency-outcome"]).to_contain_text("sent to every cube")
+    expect(fleet["#emergency-outcome"]).to_contain_text("sent to every robot")
     run = run_now(api)
     assert (run["policy"], run["state"]) == (policy, "stopped")
 
 
 def test_cubes_follow_a_formation_drawn_during_a_run_and_after_it(fleet, api):
-    held_still(fleet, "eight-open")
+    fleet.hold_still("eight-open")
     grid = fleet.grid(8, 8)
     run = run_now(api)
     grid.click(2, 2)  # A wall.
     grid.click(3, 0)
     fleet.until(lambda: run_now(api)["targets"] == [*run["targets"][1:], [3, 0]])
+    fleet.button("Undo").click()
+    fleet.until(lambda: run_now(api)["targets"] == run["targets"])
+    fleet.button("Redo").click()
+    fleet.until(lambda: [3, 0] in run_now(api)["targets"])
     fleet.button("Letter T").click()
     fleet.until(lambda: [3, 0] not in run_now(api)["targets"])
-    xs, ys = zip(*run_now(api)["targets"], strict=True)
-    assert (ys.count(min(ys)), xs.count(min(xs) + 2)) == (5, 4)
+    shapes = {shape["name"]: shape["targets"] for shape in api.get("/shapes").json()}
+    assert run_now(api)["targets"] == shapes["letter-t"]
     assert run_now(api)["id"] == run["id"]
 
     fleet.button("Stop").click()
@@ -122,7 +122,7 @@ def test_cubes_follow_a_formation_drawn_during_a_run_and_after_it(fleet, api):
 
 
 def test_a_click_on_a_cube_gives_it_each_fault_and_another_ends_it(fleet, api):
-    held_still(fleet)
+    fleet.hold_still()
     snapshot = api.get("/fleet").json()
     cube, grid = snapshot["cubes"][1], fleet.grid(8, 8)
     fleet.choose("How long a fault lasts", "")
@@ -130,6 +130,8 @@ def test_a_click_on_a_cube_gives_it_each_fault_and_another_ends_it(fleet, api):
         ("Slow", "slow", "slowed"),
         ("Pin", "hold", "pinned"),
         ("Lift", "lift", "lifted"),
+        ("Lag", "lag", "lagging"),
+        ("Jam", "jam", "jammed"),
         ("Cut link", "drop-link", "cut off"),
         ("Power off", "power-off", "powered off"),
     ]:
@@ -139,6 +141,49 @@ def test_a_click_on_a_cube_gives_it_each_fault_and_another_ends_it(fleet, api):
         assert [one["fault"] for one in api.get("/fleet").json()["cubes"]] == [None, fault]
         fleet.button(f"Undo {cube['id']}").click()
         expect(fleet["#log"]).to_contain_text(f"{cube['id']} is no longer {word}")
+    fleet.use("Glitch")
+    fleet.button(f"Glitch {cube['id']}").click()
+    expect(fleet["#log"]).to_contain_text(f"{cube['id']} is glitching")
+    api.post("/sim/faults", json={"cube": cube["id"], "fault": "drop-reply"})  # It has no tool.
+    expect(fleet["#log"]).to_contain_text(f"{cube['id']} is losing replies")
+
+
+def test_a_cube_is_taken_out_of_service_removed_and_put_back(fleet, api):
+    fleet.button("Connect").click()
+    fleet["#cubes th button"].first.click()
+    expect(fleet.button("Mark as removed")).to_be_disabled()
+    assert accessibility_violations(fleet) == []
+
+    def press(button, word):
+        fleet.button(button).click()
+        expect(fleet["#cubes .badge"].first).to_have_text(word)
+        cube = api.get("/fleet").json()["cubes"][0]
+        return cube["in_service"], cube["removed"]
+
+    assert press("Take out of service", "out of service") == (False, False)
+    fleet.excuse("409")
+    fleet.button("Mark as removed").click()  # It still stands on the mat.
+    expect(fleet["#service-refusal"]).to_be_visible()
+    name = fleet["#cubes th"].first.text_content()
+    api.post("/sim/faults", json={"cube": name, "fault": "power-off"})
+    expect(fleet["#cubes tr"].first).to_contain_text("down")
+    assert press("Mark as removed", "removed") == (False, True)
+    assert press("Put back", "powered off") == (True, False)
+
+
+def test_a_shape_connects_the_cubes_and_sends_them_off(fleet, api):
+    fleet.button("Ring").click()
+    fleet.expect_run("Running")
+    assert len(run_now(api)["targets"]) == 8
+
+
+def test_no_line_strikes_through_a_cubes_name(fleet):
+    fleet.hold_still("eight-bottleneck")
+    fleet.page.evaluate(RECORD_DRAWING)
+    fleet["#trails"].check()
+    calls = fleet.until(lambda: fleet.page.evaluate("window.calls.join(' ')"))
+    assert "stroke" in calls
+    assert calls.endswith(" fill fillText" * 8)
 
 
 def test_an_instance_goes_from_the_planner_to_the_fleet(planner, api):
@@ -151,7 +196,7 @@ def test_an_instance_goes_from_the_planner_to_the_fleet(planner, api):
     hostile = "<i>b</i>"
     positions = {"a": [100, 100], hostile: [160, 100], "c": [160, 160]}
     graph = {"edges": [["a", hostile], [hostile, "c"]], "positions": positions}
-    planner.page.get_by_role("link", name="Planner").click()
+    planner.go("Planner")
     planner.open_instance({"graph": graph, "starts": ["a"], "targets": ["c"]}, "graph.json")
     planner.button("Send to the fleet").click()
     expect(planner["#cubes tr"]).to_have_count(1)

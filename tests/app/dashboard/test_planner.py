@@ -47,20 +47,22 @@ def test_every_solver_and_its_options_are_listed_beside_the_earlier_solves(plann
     planner.open_instance(TINY)
     planner.choose("Assignment", "greedy")
     planner.choose("Routes", "shortest")
+    planner["[name=following]"].check()
     planner.solve()
     planner.choose("Solver", "flow")
+    planner["[name=minimize_moves]"].check()
     planner.solve()
     planner.choose("Solver", "ecbs-ta")
     planner["#suboptimality"].fill("1")
     planner["#time-limit"].fill("50")
     planner.solve()
     assert list(filter(None, asked)) == [
-        "tswap?assignment=greedy&routes=shortest",
-        "flow?",
+        "tswap?assignment=greedy&routes=shortest&following=false",
+        "flow?minimize_moves=true",
         "ecbs-ta?time_limit=50&suboptimality=1",
     ]
     solves = planner["#solves button"]
-    expect(solves).to_contain_text(["ECBS-TA", "Flow", "TSWAP greedy, shortest"])
+    expect(solves).to_contain_text(["ECBS-TA", "Flow few moves", "greedy, shortest, no following"])
     solves.nth(1).click()
     expect(planner["#solves [aria-pressed=true]"]).to_contain_text("Flow")
     expect(planner["#plan-state"]).to_have_text("Proved optimal")
@@ -245,3 +247,11 @@ def test_a_crowd_is_drawn_and_its_frames_are_timed(planner):
         grid.expect(*instance["starts"][agent], f"hue-{agent % 8}")
     rates = measure_playback(planner.page, json.dumps(instance).encode(), seconds=0.2)
     assert rates["frames_per_second"] > 0
+
+
+def test_paths_that_are_too_many_to_draw_are_explained(planner):
+    planner.open_instance(crowded(30, 400))
+    planner.solve()
+    expect(planner["#paths-note"]).to_contain_text("zoom in")
+    planner.button("Zoom in").click(click_count=3)
+    expect(planner["#paths-note"]).to_be_empty()
