@@ -42,6 +42,7 @@ class RemoteCentral:
         self._session: Session | None = None
         self._greeting, self._welcomed = asyncio.Lock(), asyncio.Event()
         self._ticket: str | None = None
+        self._used_ticket: str | None = None
         self._refusal: str | None = None
         self._numbers = count()
         self._calls: dict[int, _Call] = {}
@@ -135,8 +136,12 @@ class RemoteCentral:
                     on_body=self._hear,
                     on_end=self._session_ended,
                 )
-                self._ticket = None  # A double of this frame must not begin the session again.
+                # A double of this frame must not begin the session again.
+                self._used_ticket, self._ticket = self._ticket, None
                 self._welcomed.set()
+            case wire.Welcome(ticket=self._used_ticket) if self._session:
+                if frame.sender != self._session.peer:
+                    _log.warning("%s: two relays have this name; rename one of them", self.name)
         if self._session:
             self._session.receive(frame)
 

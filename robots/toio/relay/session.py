@@ -35,8 +35,8 @@ class Session:
         on_body: Callable[[Body], None],
         on_end: Callable[[str], None],
     ) -> None:
-        self.token, self.open = token, True
-        self._bus, self._topic, self._me, self._peer = bus, topic, me, peer
+        self.peer, self.open = peer, True
+        self._bus, self._topic, self._me, self._token = bus, topic, me, token
         self._on_body, self._on_end = on_body, on_end
         self._loop = asyncio.get_running_loop()
         self._sent = self._heard = 0
@@ -50,18 +50,18 @@ class Session:
             self._sent += 1
             self._unechoed.append((self._sent, self._loop.time()))
             frame = Frame(
-                sender=self._me, session=self.token, number=self._sent, echo=self._heard, body=body
+                sender=self._me, session=self._token, number=self._sent, echo=self._heard, body=body
             )
             if not self._outbox:
                 self._loop.call_soon(self._flush)
             self._outbox.append(frame.model_dump_json())
 
     def receive(self, frame: Frame) -> None:
-        if not self.open or frame.sender != self._peer:
+        if not self.open or frame.sender != self.peer:
             return
-        if isinstance(frame.body, Bye) and frame.session in ("", self.token):
+        if isinstance(frame.body, Bye) and frame.session in ("", self._token):
             self.end("the other end left")
-        elif frame.session != self.token or frame.number <= self._heard:
+        elif frame.session != self._token or frame.number <= self._heard:
             return
         elif frame.number > self._heard + 1:
             self.end("a message was lost")  # It may have been a stop.

@@ -4,6 +4,7 @@ import asyncio
 import random
 from contextlib import asynccontextmanager, suppress
 from itertools import pairwise
+from unittest.mock import AsyncMock
 
 import pytest
 
@@ -14,6 +15,7 @@ from robots.toio.link import BleLink
 from robots.toio.protocol import STOP, Channel
 from robots.toio.relay import wire
 from robots.toio.relay.remote import RemoteCentral
+from robots.toio.relay.server import Relay
 from robots.toio.relay.session import SILENCE
 from robots.toio.simulator.backend import SimulatedBackend
 from robots.toio.simulator.profiles import PROFILES
@@ -118,6 +120,15 @@ async def test_an_absent_relay_and_one_of_another_version_are_named(monkeypatch)
         monkeypatch.setattr(wire, "VERSION", 2)
         with pytest.raises(BluetoothError, match="another version"):
             await bench.scan()
+
+
+@in_virtual_time
+async def test_of_two_relays_with_one_name_only_one_is_used(caplog):
+    async with serving() as bench, Relay(bench.network.bus(), "window", lambda _: AsyncMock()):
+        link = await bench.spinning()
+        await asyncio.sleep(2 * SILENCE)
+        assert link.up
+        assert "relay window: two relays have this name" in caplog.text
 
 
 async def fall_behind(bench):
