@@ -54,7 +54,7 @@ class Regrouping:
                 if jammed_at is None:
                     jammed_at = troubles.now
                     traffic.warn(self._jam(scene, unseated[0]))
-                if troubles.now - jammed_at > troubles.patience:
+                if troubles.now - jammed_at > troubles.jam_seconds:
                     for agent in unseated:
                         troubles.strand(agent, self._jam(scene, agent))
                 await traffic.tick()

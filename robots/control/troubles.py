@@ -44,7 +44,8 @@ class _Case:
 
 class Troubles:
     def __init__(self, floor: Floor, traffic: Traffic, patience: float) -> None:
-        self.patience = patience
+        self.patience = self.jam_seconds = patience
+        """`jam_seconds` is how long all wait for a hand, if some robot has no way onto a cell."""
         self.standstill_seconds = _STALLS_IN_A_STANDSTILL * floor.chassis.stall_seconds
         self.now = self.progressed_at = 0.0
         """Seconds of the run without its pauses: the present, and when any robot last got on."""

@@ -18,6 +18,11 @@ from robots.shows.stage import Stage
 _GLANCE = 0.1
 """Seconds between looks at who is at hand. No formation is held for less."""
 
+_JAM_SECONDS = 1.0
+"""Nobody may be there to part two robots, and an audience should not wait for it."""
+
+_REVIEW_SECONDS = 30.0
+
 _ADVICE: dict[ChangeReason, str] = {
     "battery": "Change {}: its battery is low",
     "lifted": "Put {} back on the mat",
@@ -37,6 +42,8 @@ class ShowMission(Mission):
         self._parking: list[int] = []
         self._fitted_for: object = None
         self._fitting = asyncio.Lock()
+        self._review_at = 0.0
+        self._troubles.jam_seconds = _JAM_SECONDS
 
     @property
     def record(self) -> Run:
@@ -49,13 +56,20 @@ class ShowMission(Mission):
         self._spawn(self._keep_fitting(), "the show")
         for cue in cycle(self._cues) if self._show.loop else self._cues:
             self._cue, self._holding = cue, False
-            self._troubles.leave_out_unfit()
+            self._review()
             await self._fit()
             await self._form()
             self._completed, self._holding = self._completed + 1, True
             self._report()
             await self._hold(self._cue.step.hold)
         self.end("finished", None)
+
+    def _review(self) -> None:
+        """Leave out any robot that has become unfit, and now and then try stranded ones again."""
+        unfit = any(self._floor.members[agent].unfit for agent in self._at_hand())
+        if unfit or self._troubles.now >= self._review_at:
+            self._review_at = self._troubles.now + _REVIEW_SECONDS
+            self._troubles.leave_out_unfit()
 
     async def _form(self) -> None:
         """Return once as much of the formation stands as can. With no robot at all, wait."""

@@ -7,8 +7,9 @@ import pytest
 
 from planner.errors import InputError
 from robots import FleetSpec, StateError, demo
+from robots.geometry import Pose
 from robots.shows.document import load_show
-from tests.robots.support import RING, in_virtual_time, lab, task
+from tests.robots.support import RING, in_virtual_time, lab, placed, task
 
 CORNERS = [(0, 0), (7, 0), (0, 7), (7, 7)]
 RING_AND_H = load_show({"steps": [{"shape": "ring", "hold": 1}, {"text": "H"}], "loop": True})
@@ -133,3 +134,22 @@ async def test_it_plays_round_the_walls_of_the_last_map():
         await here.fleet.wait()
         await here.fleet.start(RING_AND_H)
         assert len((await formations(here, 2)).targets) == 8
+
+
+@in_virtual_time
+async def test_two_cubes_pushed_together_hold_nobody_up_and_rejoin_once_parted():
+    async def set_down(centre):
+        here.fleet.inject("b1A", "lift", 1)
+        await asyncio.sleep(0.5)
+        here.bodies["b1A"].body.place(Pose(centre, 0))
+
+    async with lab(placed((75, 75, 0), (425, 75, 0), (75, 425, 0), (425, 425, 0))) as here:
+        steps = [{"targets": CORNERS, "hold": 3}, {"shape": "line", "hold": 0}]
+        await here.fleet.start(load_show({"steps": steps, "loop": True}))
+        await formations(here)
+        await set_down(101 + 75j)
+        assert (await formations(here, 3)).elapsed_seconds < 25
+        assert to_change(here) == [("a1A", "stuck"), ("b1A", "stuck")]
+        await set_down(225 + 75j)
+        await here.until(lambda: not to_change(here))
+        assert len((await formations(here)).targets) == 4
