@@ -145,7 +145,7 @@ class BleLink:
         answer: asyncio.Future[bytes] = asyncio.get_running_loop().create_future()
         self._answers[question[0] | 0x80] = answer
         await self.write(Channel.CONFIG, question)
-        return await asyncio.wait_for(answer, _ANSWER_SECONDS)
+        return await within(_ANSWER_SECONDS, answer)
 
     def _receive(self, channel: Channel, _: object, data: bytes | bytearray) -> None:
         if channel is not Channel.CONFIG:

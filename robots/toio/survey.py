@@ -7,6 +7,7 @@ from contextlib import suppress
 from dataclasses import dataclass, field
 
 from robots.toio.central import Advert
+from robots.waiting import within
 
 _NAME = re.compile(r"toio(?: Core Cube)?-([0-9A-Za-z]{3})\b")
 _FAULTY_ID = "31j"
@@ -67,8 +68,8 @@ class Survey:
 
     async def wait(self, seconds: float, linger: float) -> None:
         with suppress(TimeoutError):
-            await asyncio.wait_for(self._done.wait(), seconds)
+            await within(seconds, self._done.wait())
             await asyncio.sleep(linger)
         if self._nameless:
             with suppress(TimeoutError):
-                await asyncio.wait_for(self._all_named.wait(), _NAME_SECONDS)
+                await within(_NAME_SECONDS, self._all_named.wait())
