@@ -25,11 +25,21 @@ report_ms: 30
 # lifted gets four times as long.
 patience: 30
 
-# How many links each Bluetooth adapter may hold. Names work on Linux only.
-# Without this field, the system's adapter holds up to 8.
+# What the button under each cube does: stop, an emergency stop of the whole fleet, or ignore.
+button: stop
+
+# Which Bluetooth adapters to use, and how many links each may hold. Names work on Linux only.
+# Without this field, each of the machine's adapters holds up to 8.
 # adapters:
 #   - {name: hci0, links: 4}
 #   - {name: hci1, links: 4}
+#   - {relay: window, links: 8}  # Another machine's, lent by `tswap relay`. It needs a broker.
+# broker: mqtt://lab-pi.local:1883
+
+# How well each cube stops, as `tswap calibrate` writes it. A cube without an entry is taken to
+# stop as badly as the specification allows, and drives more slowly.
+# calibration:
+#   a1B: {speed: 80, scatter: 1.5}
 
 # Try this file without hardware: the cubes are simulated, and scattered over the mat.
 # simulated: true

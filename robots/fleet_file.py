@@ -13,6 +13,7 @@ from robots.geometry import Pose
 from robots.layout import Mat
 from robots.options import PROFILE_NAMES, ProfileName, chosen
 from robots.toio import sections
+from robots.toio.calibration import Calibration
 from robots.toio.radio import Adapter
 from robots.vda5050.spec import VehiclesSpec, read_vehicles
 
@@ -38,6 +39,8 @@ class FleetSpec:
     poses: Mapping[str, Pose] = field(default_factory=dict)
     button: Literal["stop", "ignore"] = "stop"
     broker: str | None = None
+    calibration: Mapping[str, Calibration] | None = None
+    """By id. Without it, simulated cubes count as measured and real ones do not."""
     vehicles: VehiclesSpec | None = None
     """In place of `cubes` and `mat`."""
 

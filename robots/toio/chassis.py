@@ -4,11 +4,13 @@ import math
 from dataclasses import dataclass
 
 from robots.geometry import Capsule, Pose, Room
+from robots.layout import Mat
 from robots.robot import Chassis
 
 BODY = 23.3
 AXLE_AHEAD = 2.8
 TRACK = 19.5
+SENSOR = complex(-8.1, -6.9)
 TURNING_RADIUS = math.hypot(BODY / 2 + AXLE_AHEAD, BODY / 2)
 UNITS_PER_SPEED_STEP = 2.07
 TOP_SPEED = 115
@@ -26,19 +28,24 @@ MOVING_MARGIN = 3.0
 """Allows for that noise, and for steering that is not quite straight."""
 
 _PIVOT_RADIUS = math.hypot(BODY / 2 + AXLE_AHEAD, BODY / 2 + TRACK / 2)
-_SHORTEST_DRIVE = ARRIVAL + 3
 _CORNERS = tuple(BODY / 2 * corner for corner in (1 + 1j, -1 + 1j, -1 - 1j, 1 - 1j))
 _COMMAND_DELAY = 0.13
 _BRAKING_DISTANCE = 10
 _LEEWAY = 0.06
+_TRIMMING_SECONDS = 1.5
 
 
 @dataclass(frozen=True, kw_only=True)
 class CubeChassis(Chassis):
     speed_setting: int
     report_seconds: float
-    slack: float
-    """How far from its goal a cube is allowed for to stop."""
+    scatter: float
+    """How far from its goal a target command is allowed for to stop, in x and in y."""
+    cramped: bool
+    """The pitch has no room for that between neighbours, so the cube drives there by pulses."""
+    centred: float
+    """With its axle this near a cell's centre, a cube leaves its neighbours the room they need."""
+    mat: Mat | None
 
     def outline(self, pose: Pose) -> Room:
         heading = pose.heading
@@ -47,25 +54,44 @@ class CubeChassis(Chassis):
 
     def room_to(self, pose: Pose, goal: complex | None) -> Room:
         start = axle(pose)
-        return self.sweep(start, start if goal is None else aim_for(pose.centre, goal))
+        room = self.sweep(start, start if goal is None else goal)
+        return room[:1] if self.cramped else room
 
     def sweep(self, start: complex, goal: complex) -> Room:
-        """Return the room to turn with the axle on `start`, and drive to about `goal`."""
-        way = goal - start
+        """Return the room to turn with the axle on `start`, and drive by a target command."""
+        way, slack = goal - start, self.scatter * math.sqrt(2)
         end = goal + AXLE_AHEAD * way / abs(way) if way else goal
         room = [Capsule(start, end, TURNING_RADIUS + MOVING_MARGIN)]
-        if way and self.slack > MOVING_MARGIN:
+        if way and slack > MOVING_MARGIN:
             # The error grows along the way, so the room widens like a cone.
             room += [
-                Capsule(start + way * part / 4, end, TURNING_RADIUS + self.slack * (part + 1) / 4)
+                Capsule(start + way * part / 4, end, TURNING_RADIUS + slack * (part + 1) / 4)
                 for part in (1, 2, 3)
             ]
         return room
 
+    def stays_on_mat(self, goal: complex) -> bool:
+        """Tell whether it could still turn with its sensor on the mat, wherever it stops."""
+        reach = AXLE_AHEAD + abs(SENSOR - AXLE_AHEAD) + STANDING_MARGIN
+        return self.mat is None or self.mat.holds(goal, self.scatter + reach)
 
-def cube_chassis(speed: int = 80, report_ms: int = 30, pitch: float = 50) -> CubeChassis:
+
+def pitch_for(scatter: float) -> float:
+    """Return the least pitch at which target commands do all the driving."""
+    slack = scatter * math.sqrt(2)
+    return MIN_PITCH + (2 * slack if slack > MOVING_MARGIN else 0)
+
+
+def cube_chassis(
+    speed: int = 80,
+    report_ms: int = 30,
+    pitch: float = 50,
+    scatter: float = ARRIVAL,
+    mat: Mat | None = None,
+) -> CubeChassis:
     velocity, report_seconds = speed * UNITS_PER_SPEED_STEP, report_ms / 1000
-    reaction = _COMMAND_DELAY + report_seconds
+    reaction, cramped = _COMMAND_DELAY + report_seconds, pitch < pitch_for(scatter)
+    spare = (pitch - MIN_PITCH) / 2
     return CubeChassis(
         noun="cube",
         radius=TURNING_RADIUS,
@@ -76,11 +102,16 @@ def cube_chassis(speed: int = 80, report_ms: int = 30, pitch: float = 50) -> Cub
         turn_fixed=0.14,
         turn_per_radian=10 / velocity,
         noise=7,
-        tolerance=ARRIVAL * math.sqrt(2) + 5,
-        stall_seconds=0.7 + 100 / velocity,
+        tolerance=max(ARRIVAL * math.sqrt(2), scatter * math.sqrt(2) + 2 * AXLE_AHEAD) + 5,
+        stall_seconds=0.7
+        + 100 / velocity
+        + (_TRIMMING_SECONDS if pitch_for(scatter) > MIN_PITCH else 0),
         speed_setting=speed,
         report_seconds=report_seconds,
-        slack=min((pitch - MIN_PITCH) / 2, ARRIVAL * math.sqrt(2)),
+        scatter=scatter,
+        cramped=cramped,
+        centred=max(5 if cramped else 7, min(spare / 2, 12)),
+        mat=mat,
     )
 
 
@@ -97,9 +128,3 @@ def pivot_room(pose: Pose) -> Room:
 def axis_distance(a: complex, b: complex) -> float:
     """Return the greater of the distances in x and in y, which is how a cube judges arrival."""
     return max(abs(a.real - b.real), abs(a.imag - b.imag))
-
-
-def aim_for(here: complex, point: complex) -> complex:
-    """A cube ignores a goal that is too near. It stops short of a further one, so aim past it."""
-    gap = axis_distance(here, point)
-    return here + (point - here) * _SHORTEST_DRIVE / gap if 0 < gap < _SHORTEST_DRIVE else point

@@ -12,6 +12,7 @@ from robots.options import CubeState
 from robots.robot import Command, Hindrance, Place, Status, Written
 from robots.toio import protocol
 from robots.toio.chassis import ARRIVAL, axis_distance, cube_chassis
+from robots.toio.edges import Edges
 from robots.toio.link import Link
 from robots.toio.motor import Motor
 from robots.toio.orders import Order, Orders
@@ -30,10 +31,18 @@ _REPLY_SECONDS = 0.7
 class Cube:
     """`restated` wakes the task that keeps its link and its light."""
 
-    def __init__(self, cube_id: str, on_button: Callable[["Cube"], None] = lambda _: None) -> None:
+    def __init__(
+        self,
+        cube_id: str,
+        on_button: Callable[["Cube"], None] = lambda _: None,
+        edges: Edges | None = None,
+        on_edge: Callable[["Cube", str], None] = lambda cube, cause: None,
+    ) -> None:
         self.id = cube_id
         self.on_news: Callable[[], None] = lambda: None
         self.link: Link | None = None
+        self.outage: str | None = None
+        """What is wrong with the adapters that reached it, if that is why it has no link."""
         self.wanted = False
         self.on_mat = False
         self.upright = True
@@ -43,7 +52,7 @@ class Cube:
         self.restated = asyncio.Event()
         self.orders = Orders()
         self.steering = Steering(self.orders, cube_chassis())
-        self._on_button = on_button
+        self._on_button, self._edges, self._on_edge = on_button, edges, on_edge
         self._loop = asyncio.get_running_loop()
         self._tracker = Tracker()
         self._motor: Motor | None = None
@@ -87,16 +96,20 @@ class Cube:
             if self._loop.time() + 1e-3 < ready_at:
                 self._remind(ready_at)
                 return
-            yield Command(room, partial(self._send, order))
+            yield Command(room, partial(self.send, order))
 
     def has_reached(self, behind: Place, ahead: Place) -> bool:
         return self.pose is not None and self.steering.has_reached(self.pose, behind, ahead)
 
     def stands_on(self, place: Place) -> bool:
-        return self.pose is not None and self.steering.stands_on(self.pose, place)
+        if self.pose is None:
+            return False
+        # One that never answers cannot be trimmed, since a pulse might follow a late turn.
+        if self._motor and self._motor.silent:
+            return axis_distance(self.pose.centre, place.point) <= ARRIVAL + 4
+        return self.steering.stands_on(self.pose, place)
 
     def halt(self) -> Written:
-        self.orders.arrived_at = None  # One that stands well off centre gets another try.
         written = self._motor.stop() if self._motor else None
         self.on_news()
         return written
@@ -132,9 +145,7 @@ class Cube:
                 if self._motor:
                     self._motor.hear_reply()
             case protocol.OffMat():
-                self.on_mat = False
-                if self.orders.current:
-                    self.halt()
+                self._lose_mat()
             case protocol.Posture(upright):
                 self.upright = upright
             case protocol.Battery(percent):
@@ -150,7 +161,8 @@ class Cube:
             with suppress(LinkError):
                 await self.link.write(channel, data)
 
-    def _send(self, order: Order) -> Written:
+    def send(self, order: Order) -> Written:
+        """Only for an order whose room has been found free."""
         assert self._motor is not None
         self._sent_at, self._left_at = self._loop.time(), None
         self.steering.note_sent(order)
@@ -165,12 +177,21 @@ class Cube:
         if self._tracker.jumped or not self.on_mat or self._moved_by_hand(pose):
             self.on_mat, self._left_at = True, None
             self._keep_hands_off()
+        if self._edges:
+            self._edges.see(pose)
         if not self._tracker.still:
             self._moved_at = now
         if self.orders.outstanding:
             self.steering.watch_wheels(pose)
             self.orders.locate(pose.centre, now, still=self._tracker.still)
             self._chase_replies(pose, now)
+
+    def _lose_mat(self) -> None:
+        was_driving, self.on_mat = self.on_mat and bool(self.orders.outstanding), False
+        if self.orders.current:
+            self.halt()
+        if was_driving and self._edges and self.pose and (why := self._edges.explain(self.pose)):
+            self._on_edge(self, why)
 
     def _moved_by_hand(self, pose: Pose) -> bool:
         if self.orders.outstanding:
@@ -192,11 +213,10 @@ class Cube:
             if order.goal is not None:
                 done = axis_distance(pose.centre, order.goal) <= ARRIVAL
             else:
-                done = abs(turn_between(pose.angle, order.angle or 0)) < 10
+                done = order.angle is not None and abs(turn_between(pose.angle, order.angle)) < 10
             waited = now - self._sent_at - _REPLY_SECONDS
-            if done and waited > 0 and now - self._moved_at > _REPLY_SECONDS / 2:
-                self.orders.arrived_at = order.place or self.orders.arrived_at
-            elif waited < order.timeout * (2 if order.queued else 1):
+            settled = done and waited > 0 and now - self._moved_at > _REPLY_SECONDS / 2
+            if not settled and waited < order.timeout * (2 if order.queued else 1):
                 return
         motor.stop()
 
@@ -223,16 +243,18 @@ class Cube:
         if not self.wanted:
             return Hindrance("offline", "is not connected")
         if self._motor is None:
-            return Hindrance("lost", "is out of reach or switched off")
+            cause = f"cannot be reached ({self.outage})" if self.outage else None
+            return Hindrance("lost", cause or "is out of reach or switched off")
         if not self.on_mat or self.pose is None:
             return Hindrance("lifted", "is off the mat")
-        if self._motor.silent and self.orders.lead_away_from(self.pose.centre):
+        needs_pulses = self.steering.chassis.cramped
+        if self._motor.silent and (needs_pulses or self.orders.lead_away_from(self.pose.centre)):
             return Hindrance("stuck", "does not answer")
         return None
 
     def _unfit(self) -> str | None:
         if self.link is None:
-            return "is not connected; switch it on and bring it near"
+            return f"is not connected; {self.outage or 'switch it on and bring it near'}"
         if not self.upright:
             return "is not upright; stand it on its wheels"
         if not self.on_mat:

@@ -2,6 +2,7 @@
 
 import asyncio
 from collections.abc import Callable, Sequence
+from functools import cache, partial
 
 from planner.graph import Graph
 from robots.bundled import mats
@@ -9,12 +10,15 @@ from robots.driver import Hooks
 from robots.fleet_file import FleetSpec
 from robots.layout import Layout
 from robots.robot import Chassis
+from robots.toio.calibration import scatter_to_allow
 from robots.toio.chassis import cube_chassis
 from robots.toio.cube import Cube
+from robots.toio.edges import Edges
 from robots.toio.equipment import radio_for, world_for
 from robots.toio.links import Links
 from robots.toio.mats import lay_out, open_floor, with_bays
 from robots.toio.simulator.faults import Faults
+from robots.toio.simulator.profiles import PROFILES
 from robots.toio.simulator.world import Packet
 
 
@@ -31,6 +35,7 @@ class CubeDriver:
         self.simulator: Faults | None = None
         self._spec, self._seed, self._hooks, self._tap = spec, seed, hooks, tap
         self._links: Links | None = None
+        self._edges = Edges(spec.mat) if spec.mat and spec.cubes is not None else None
         if spec.cubes is not None:
             self._equip(spec)
 
@@ -46,10 +51,12 @@ class CubeDriver:
         return open_floor(self._spec.mat or mats()["ring"], self._spec.pitch)
 
     def chassis(self, layout: Layout) -> Chassis:
-        chassis = cube_chassis(self._spec.speed, self._spec.report_ms, layout.pitch)
+        """Each cube drives as well as it is known to stop. Plans are made for the worst."""
+        speed, report_ms = self._spec.speed, self._spec.report_ms
+        fit = cache(partial(cube_chassis, speed, report_ms, layout.pitch, mat=layout.mat))
         for cube in self.robots:
-            cube.steering.chassis = chassis
-        return chassis
+            cube.steering.chassis = fit(self._scatter(cube.id))
+        return fit(max((self._scatter(cube.id) for cube in self.robots), default=self._scatter("")))
 
     async def connect(self, layout: Layout | None, starts: Sequence[int] = ()) -> list[str]:
         assert self._links is not None
@@ -83,7 +90,16 @@ class CubeDriver:
         self._links = Links(radio, spec.cubes, self._new_cube, stream, self._keeper_failed)
 
     def _new_cube(self, name: str) -> Cube:
-        return Cube(name, self._button_pressed)
+        return Cube(name, self._button_pressed, self._edges, self._left_the_mat)
+
+    def _scatter(self, name: str) -> float:
+        spec = self._spec
+        if spec.calibration is None and spec.simulated:
+            return PROFILES[spec.profile].scatter
+        return scatter_to_allow((spec.calibration or {}).get(name), spec.speed)
+
+    def _left_the_mat(self, cube: Cube, cause: str) -> None:
+        self._hooks.alarm(f"cube {cube.id} {cause}", True)
 
     def _button_pressed(self, cube: Cube) -> None:
         if self._spec.button == "stop":

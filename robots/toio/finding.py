@@ -49,7 +49,7 @@ async def find(
         amiss.append(f"no sign of cube {', '.join(missing)}; {remedy}")
     if len(spare) < others:
         amiss.insert(0, f"only {len(spare)} of {others} cubes were found; {remedy}")
-    return listed + spare, amiss and [*amiss, *radio.problems.values()]
+    return listed + spare, amiss
 
 
 async def find_again(radio: Radio, name: str | None, address: str | None) -> Sighting | None:
@@ -84,19 +84,18 @@ async def connect(
             if sighting.seen_by <= radio.problems.keys():
                 raise BluetoothError(str(error)) from error
             failure = error
-        cause = f"cube {sighting.id} does not connect: {failure}"
         timeouts += isinstance(failure, RefusedError) and failure.timed_out
         await asyncio.sleep((pause := next(pauses, None)) or 0)
         sighting = await find_again(radio, sighting.id, sighting.address) or sighting
         if isinstance(failure, OutOfLinksError) and (sighting.seen_by <= tried or pause is None):
-            raise StateError(cause) from failure
+            raise StateError(str(failure)) from failure
         if pause is None or timeouts > len(tried) + 1:
-            raise StateError(f"{cause}; switch the cube off and on") from failure
+            raise StateError(f"{failure}; switch the cube off and on") from failure
         tried |= sighting.seen_by
     if not speaks(link, 2, 1):
         await radio.close(link)
         raise StateError(
-            f"cube {sighting.id} speaks protocol {link.version}, which has no target commands; "
+            f"it speaks protocol {link.version}, which has no target commands; "
             "update its firmware with the toio app"
         )
     return link

@@ -113,14 +113,16 @@ class Links:
         taken = [cube.id for cube in self.cubes if cube.link]
         sightings, amiss = await find(self._radio, list(unlinked), others, seconds, taken)
 
+        failures: dict[str, list[str]] = {}
+
         async def link(sighting: Sighting) -> None:
             cube = unlinked.get(str(sighting.id)) or self._new_cube(str(sighting.id))
             try:
                 cube.set_link(await connect(self._radio, sighting, cube.receive, _dropped(cube)))
             except (StateError, BluetoothError) as error:
-                amiss.append(str(error))
+                failures.setdefault(str(error), []).append(cube.id)
                 return
-            self._sightings[cube] = sighting
+            self._sightings[cube], cube.outage = sighting, None
             if cube not in self.cubes:
                 insort(self.cubes, cube, key=lambda each: each.id)
             if loop.time() - began > _QUIET_SECONDS:
@@ -131,7 +133,11 @@ class Links:
             for sighting in sightings:
                 group.create_task(link(sighting))
         self._tell_of_outages()
-        return list(dict.fromkeys(amiss))
+        for cause, names in failures.items():
+            verb = "cubes {} do" if len(names) > 1 else "cube {} does"
+            amiss.append(f"{verb.format(', '.join(sorted(names)))} not connect: {cause}")
+        problems = [each for each in self._radio.problems.values() if each not in failures]
+        return amiss and amiss + problems
 
     async def _keep(self, cube: Cube) -> None:
         link = cube.link
@@ -174,6 +180,8 @@ class Links:
                     cube.set_link(await self._radio.open(fresh, cube.receive, _dropped(cube)))
                     self._sightings[cube] = fresh
             self._tell_of_outages()
+            cube.outage = None if cube.link else self._radio.outage(last)
+            cube.on_news()
             if cube.link:
                 return
 

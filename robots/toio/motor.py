@@ -14,6 +14,9 @@ from robots.toio.steering import encode
 from robots.waiting import wait_for
 
 _REPLY_SECONDS = 0.4
+_JITTER = 0.08
+"""Commands differ in their delay by this much, and the next must not cut a pulse short."""
+
 _SILENT_AFTER = 3
 """A cube that leaves this many fences in a row unanswered is reported."""
 
@@ -45,10 +48,21 @@ class Motor:
                 if order.live:
                     await self._write(encode(order))
 
+        async def end_pulse(seconds: float) -> None:
+            """A pulse has no reply, so a command that has one follows it."""
+            await asyncio.sleep(seconds)
+            async with self._in_turn:
+                if order.live:
+                    await self._write(protocol.stay(order.request))
+
         self.close()
         self._orders.add(order)
         self.writable_at = self._clock() + WRITE_GAP
-        return self._spawn(write())
+        written = self._spawn(write())
+        if order.pulse:
+            self.writable_at += (seconds := order.pulse.seconds + _JITTER)
+            self._spawn(end_pulse(seconds))
+        return written
 
     def stop(self) -> asyncio.Task[None]:
         """The first stop waits for no other write. A second follows, since that can lose it."""

@@ -10,6 +10,7 @@ from robots.geometry import Pose, Room, distance_to_segment
 from robots.robot import Place
 from robots.toio.chassis import ARRIVAL, CubeChassis, axis_distance, axle
 from robots.toio.protocol import Outcome, Reply
+from robots.toio.pulses import Pulse
 
 _COASTING = 0.12
 """Seconds from the end of a command until the wheels have all but stopped."""
@@ -28,28 +29,31 @@ _REFUSALS = (Outcome.NOTHING_TO_DO, Outcome.TOO_SLOW, Outcome.QUEUE_FULL)
 
 @dataclass(eq=False)
 class Order:
-    """A drive from `origin` to `goal`, which is `place` or just past it; or a turn to `angle`."""
+    """A drive from `origin` to `place`, a turn to `angle`, or a `pulse`."""
 
     origin: Pose
     speed: int
     timeout: int
     place: Place | None = None
-    goal: complex | None = None
     angle: float | None = None
+    pulse: Pulse | None = None
     queued: bool = False
     request: int = 0
     live: bool = True
     """We still want it carried out. One that is called off may be obeyed all the same."""
     ended_at: float | None = None
     """When the cube showed that it is done with it."""
+    arrived: bool = False
     fences: int = 0
+
+    @property
+    def goal(self) -> complex | None:
+        return self.place.point if self.place else None
 
 
 class Orders:
     def __init__(self) -> None:
         self.outstanding: list[Order] = []
-        self.arrived_at: Place | None = None
-        """The place of the last drive, if the cube got there by its own account."""
         self._request = 0
         self._fence: int | None = None
         self._tracked = True
@@ -63,18 +67,26 @@ class Orders:
         return [order for order in self.outstanding if order.ended_at is None]
 
     @property
+    def pulsing(self) -> bool:
+        return bool(self.outstanding and self.outstanding[0].pulse)
+
+    @property
     def full(self) -> bool:
         return len(self.outstanding) >= _MOST
 
     def lead_away_from(self, point: complex) -> bool:
         """Tell whether a cube that stands on `point` could yet drive off."""
         goals = (order.goal for order in self.unanswered if order.goal is not None)
-        return any(axis_distance(goal, point) > ARRIVAL for goal in goals)
+        pulsing = any(order.pulse for order in self.unanswered)
+        return pulsing or any(axis_distance(goal, point) > ARRIVAL for goal in goals)
 
     def room(self, chassis: CubeChassis, pose: Pose) -> Room:
         """Any order may be lost, so the cube may head for each goal from here or any before it."""
         if not self.outstanding:
             return chassis.outline(pose)
+        if pulse := (first := self.outstanding[0]).pulse:  # No other order stands beside one.
+            moved = not self._tracked and first.ended_at is None
+            return pulse.room(first.origin) + (pulse.room(pose) if moved else chassis.outline(pose))
         here = axle(pose)
         goals = [order.goal for order in self.outstanding if order.goal is not None]
         legs = combinations([here, *goals], 2) if goals else [(here, here)]
@@ -84,8 +96,6 @@ class Orders:
         self._tracked |= not self.outstanding
         order.request, self._fence = self._next_request(), None
         self.outstanding.append(order)
-        if order.goal is not None:
-            self.arrived_at = None
 
     def call_off(self) -> None:
         for order in self.outstanding:
@@ -93,7 +103,7 @@ class Orders:
 
     def lose_track(self) -> None:
         """From here on, where the cube is says nothing of which orders it has had."""
-        self._tracked, self.arrived_at = False, None
+        self._tracked = False
 
     def fence(self) -> int:
         """Return the request id for a fence: a command that does nothing but get a reply."""
@@ -110,10 +120,11 @@ class Orders:
             self._end([order for order in self.unanswered if order.fences >= _FENCES], now)
         for index, order in enumerate(self.outstanding):
             if order.request == reply.request:
-                first = index if reply.outcome in _REFUSALS else 0
-                self._end(self.outstanding[first : index + 1], now)
-                if reply.outcome == Outcome.ARRIVED and order is self.outstanding[-1]:
-                    self.arrived_at = order.place or self.arrived_at
+                order.arrived = reply.outcome == Outcome.ARRIVED
+                if reply.outcome not in _REFUSALS:
+                    self._end(self.outstanding[: index + 1], now)
+                elif not order.pulse:  # What was refused is the command that should have ended it.
+                    self._end([order], now)
 
     def locate(self, here: complex, now: float, *, still: bool) -> None:
         """Forget the ended orders under which the cube is shown to coast no more."""

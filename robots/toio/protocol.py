@@ -19,7 +19,8 @@ ASK_VERSION = bytes([0x01, 0x00])
 ASK_INTERVAL = bytes([0x32, 0x00])
 INTERVAL_STEP_MS = 1.25
 
-_NO_FINAL_TURN = 5 << 13
+_RELATIVE_TURN, _NO_FINAL_TURN = 3 << 13, 5 << 13
+_LEAST_SPEED = 10
 
 
 class Channel(Enum):
@@ -104,10 +105,21 @@ def fence(request: int) -> bytes:
     return go_to(request, Target(None), speed=80, timeout=1)
 
 
+def run_wheels(left: int, right: int, seconds: float) -> bytes:
+    """It has no reply. On the wire a time of 0 means for good, so never round to it."""
+    wheels = [(1 if speed >= 0 else 2, abs(speed)) for speed in (left, right)]
+    return bytes([0x02, 0x01, *wheels[0], 0x02, *wheels[1], _ticks(seconds)])
+
+
+def stay(request: int) -> bytes:
+    """A turn by no degrees. It replaces any running of the wheels, and is answered."""
+    header = _header(0x03, request, 1, Steering.TURN_FIRST, _LEAST_SPEED)
+    return header + struct.pack("<3H", KEEP, KEEP, _RELATIVE_TURN)
+
+
 def light(colour: tuple[int, int, int], seconds: float | None = None) -> bytes:
     """Light up for `seconds`, or for good. On the wire 0 means for good, so never round to it."""
-    ticks = 0 if seconds is None else min(255, max(1, round(seconds * 100)))
-    return bytes([0x03, ticks, 0x01, 0x01, *colour])
+    return bytes([0x03, 0 if seconds is None else _ticks(seconds), 0x01, 0x01, *colour])
 
 
 def report_every(milliseconds: int, when: Reporting = Reporting.ON_CHANGE_OR_HEARTBEAT) -> bytes:
@@ -118,6 +130,10 @@ def request_interval(least_ms: float, most_ms: float) -> bytes:
     """Ask for a connection interval. toio-py sets the reserved byte, so it cannot send this."""
     steps = (round(each / INTERVAL_STEP_MS) for each in (least_ms, most_ms))
     return struct.pack("<2B2H", 0x30, 0x00, *steps)
+
+
+def _ticks(seconds: float) -> int:
+    return min(255, max(1, round(seconds * 100)))
 
 
 def _header(kind: int, request: int, timeout: int, steering: Steering, speed: int) -> bytes:

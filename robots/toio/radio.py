@@ -16,6 +16,7 @@ from robots.toio.survey import Sighting as Sighting
 from robots.toio.survey import Survey
 
 _RESCAN_SECONDS = 1.0
+_MACHINE = "Bluetooth"
 _CAP_SECONDS = 15.0
 _REFUSALS_WHEN_FULL = 6
 """Connects also fail at random, but not this often in a row. A timeout counts as half of them."""
@@ -88,6 +89,13 @@ class Radio:
         """Those that worked in the last scan."""
         loads = self._loads.items()
         return [adapter for adapter, load in loads if load.central.name not in self.problems]
+
+    def outage(self, sighting: Sighting | None) -> str | None:
+        """Say what is wrong with the adapters that saw a cube, if none of them works."""
+        names = sorted(sighting.seen_by) if sighting else []
+        if names and all(name in self.problems for name in names):
+            return ". ".join(self.problems[name] for name in names)
+        return self.problems.get(_MACHINE)
 
     async def scan(
         self,
@@ -206,11 +214,11 @@ class Radio:
                     self._loads[adapter] = _Load(self._central(adapter), adapter.links)
 
     async def _local_names(self) -> list[str | None]:
-        self.problems.pop("", None)
+        self.problems.pop(_MACHINE, None)
         try:
             return await self._backend.adapters()
         except BluetoothError as error:
-            self.problems[""] = str(error)
+            self.problems[_MACHINE] = str(error)
             if len(self._adapters) == 1:
                 raise
             return []

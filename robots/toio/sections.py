@@ -12,6 +12,7 @@ from robots.geometry import Pose
 from robots.layout import Mat
 from robots.mqtt.broker import Broker, topic_level
 from robots.options import MAX_CUBES
+from robots.toio.calibration import read_calibration
 from robots.toio.chassis import MIN_PITCH
 from robots.toio.mats import BORDER, LAST_COORDINATE
 from robots.toio.radio import Adapter
@@ -19,7 +20,7 @@ from robots.toio.radio import Adapter
 RANGES = {"pitch": (MIN_PITCH, 1000), "speed": (10, 115), "report_ms": (10, 100)}
 BUTTON_CHOICES = ("stop", "ignore")
 REQUIRED = ("cubes", "mat")
-OPTIONAL = (*RANGES, "button", "broker", "adapters", "simulated")
+OPTIONAL = (*RANGES, "button", "broker", "adapters", "simulated", "calibration")
 
 _ID = re.compile(r"(?i:toio-)?([0-9A-Za-z]{3})")
 _ANY = re.compile(r"(?:any\s*)?(\d{1,9})", re.IGNORECASE)
@@ -38,6 +39,10 @@ def read_cubes(document: Document, fields: Mapping[str, Any]) -> dict[str, Any]:
     settings |= {"cubes": cubes, "mat": mat, "adapters": adapters}
     simulated, details = simulation(document, fields.get("simulated", False), "poses")
     settings |= simulated | {"poses": _poses(document, details.get("poses", {}), cubes, mat)}
+    if fields.get("calibration") is not None:
+        settings["calibration"] = read_calibration(document, fields["calibration"])
+    elif settings["simulated"]:  # A file rehearses the real thing, where nothing is known at first.
+        settings["calibration"] = {}
     if "button" in fields:
         settings["button"] = word(document, fields["button"], BUTTON_CHOICES, "button")
     if fields.get("broker") is not None:

@@ -10,20 +10,17 @@ from robots.toio.chassis import (
     ARRIVAL,
     UNITS_PER_SPEED_STEP,
     CubeChassis,
-    aim_for,
     axis_distance,
     axle,
     pivot_room,
 )
 from robots.toio.orders import Order, Orders
+from robots.toio.pulses import pulses_to
 
 Offer = tuple[Order, Room]
 
-CENTRED = 7.0
-"""A cube this near its cell's centre leaves its neighbours room to turn."""
-
-_ON_CELL = ARRIVAL + 4
-"""A cube that says it has arrived is believed up to here, in x and in y; reports are noisy."""
+_SHORTEST_DRIVE = ARRIVAL + 3
+"""A target command ignores a goal that is nearer than this, in x and in y."""
 
 _STRAIGHT = 0.02
 """Two edges are one leg if their directions differ by less than this many radians."""
@@ -31,8 +28,9 @@ _STRAIGHT = 0.02
 _CORNER_ZONE = 45.0
 """A turn is queued no further out than this: if the leg before it is lost, it cuts the corner."""
 
-_NUDGE_SPEED = 25
-"""A cube that aims past its cell must not coast all the way."""
+_WORTH_AIMING = 14
+"""Degrees. A pulse curves onto a goal that is less far aside."""
+_WORTH_REVERSING = 20.0
 
 _WORTH_TURNING = 30
 _SAFE_TURN, _SAFE_TURN_IF_LAME = 105, 25
@@ -51,24 +49,26 @@ class Steering:
     def offers(self, pose: Pose, way: Sequence[Place], intent: Iterable[Place]) -> Iterator[Offer]:
         """Yield the orders that would help now, the best first."""
         current, corner = self._orders.current, _leg_end(way, 0)
+        if self._orders.pulsing:
+            return
         if current is None or current.place is None:
-            for place in way[corner:0:-1]:
+            ahead = [place for place in way[corner:0:-1] if self._in_range(pose, place)]
+            for place in ahead:
                 yield from self._set_out(pose, place)
-            if current is None:
+            if len(way) > 1 and (self.chassis.cramped or not ahead):
+                yield from self._pulses(pose, _lead(axle(pose), way[0].point, way[corner].point))
+            elif current is None:
                 yield from self._at_rest(pose, way, intent)
             return
         aimed_at = way.index(current.place) if current.place in way else 0
-        if aimed_at < corner:
-            yield from (self._drive(pose, place) for place in way[corner:aimed_at:-1])
-        elif aimed_at == corner < len(way) - 1 and self._may_queue(pose, way[corner - 1 :]):
-            for place in way[_leg_end(way, corner) : corner : -1]:
-                yield self._drive(pose, place, queued=True)
+        queued = aimed_at == corner < len(way) - 1 and self._may_queue(pose, way[corner - 1 :])
+        for place in way[_leg_end(way, corner) if queued else corner : aimed_at : -1]:
+            if self._in_range(pose, place):
+                yield self.drive(pose, place, queued=queued)
 
     def stands_on(self, pose: Pose, place: Place) -> bool:
-        if abs(pose.centre - place.point) <= max(CENTRED, min(self.chassis.slack, ARRIVAL)):
-            return True
-        said_so = self._orders.arrived_at == place
-        return said_so and axis_distance(pose.centre, place.point) <= _ON_CELL
+        """A cube turns about its axle, so that is what belongs on the cell's centre."""
+        return abs(axle(pose) - place.point) <= self.chassis.centred
 
     def has_reached(self, pose: Pose, behind: Place, ahead: Place) -> bool:
         if axis_distance(pose.centre, ahead.point) <= ARRIVAL or self.stands_on(pose, ahead):
@@ -81,10 +81,17 @@ class Steering:
         """A sound cube turns about its axle, and one with a jammed wheel gets nowhere."""
         if order := self._orders.current:
             moved = abs(axle(pose) - axle(order.origin))
-            if order.goal is None:
+            if order.angle is not None:
                 self._lame |= moved > _SWUNG
+            elif order.pulse and moved > _SWUNG:
+                self._lame = abs(turn_between(order.origin.angle, pose.angle)) > 3 * _WORTH_AIMING
             elif moved > 4 * _SWUNG:
                 self._lame = False
+
+    def _in_range(self, pose: Pose, place: Place) -> bool:
+        """Tell whether a target command can take the cube there."""
+        far = axis_distance(pose.centre, place.point) >= _SHORTEST_DRIVE
+        return far and self.chassis.stays_on_mat(place.point)
 
     def _may_queue(self, pose: Pose, way: Sequence[Place]) -> bool:
         before, corner, after = (place.point for place in way[:3])
@@ -99,8 +106,12 @@ class Steering:
         if len(self._orders.unanswered) < len(self._orders.outstanding):
             return  # It may still be coasting.
         if not self.stands_on(pose, way[0]):
-            if len(way) == 1 or axis_distance(pose.centre, way[0].point) <= ARRIVAL:
+            if len(way) == 1 and self._worth_a_drive(pose, way[0]):
                 yield from self._set_out(pose, way[0])
+                if not self.chassis.cramped:
+                    return
+            if len(way) == 1 or axis_distance(pose.centre, way[0].point) <= ARRIVAL:
+                yield from self._pulses(pose, way[0].point)
         elif len(way) == 1 and (ahead := next(iter(intent), None)):
             turn, tried = self._turn_to(pose, ahead.point), self._turned_from
             in_vain = tried and abs(turn_between(tried.angle, pose.angle)) < _WORTH_TURNING / 2
@@ -109,7 +120,7 @@ class Steering:
 
     def _set_out(self, pose: Pose, place: Place) -> Iterator[Offer]:
         """A wide turn needs room for a jammed wheel. Without that room, it is taken in steps."""
-        order, room = self._drive(pose, place)
+        order, room = self.drive(pose, place)
         turn = self._turn_to(pose, place.point)
         if abs(turn) <= self._safe_turn:
             yield order, room
@@ -117,6 +128,26 @@ class Steering:
         yield order, room + pivot_room(pose)
         if self._orders.current is None:
             yield self._turn(pose, math.copysign(min(90, self._safe_turn), turn))
+
+    def _worth_a_drive(self, pose: Pose, place: Place) -> bool:
+        """From within its own scatter, a target command might get no nearer."""
+        beyond = axis_distance(pose.centre, place.point) > 2 * self.chassis.scatter
+        return beyond and self._in_range(pose, place)
+
+    def _pulses(self, pose: Pose, goal: complex) -> Iterator[Offer]:
+        """Each starts from a pose reported at rest, with no order left that could change it."""
+        if self._orders.outstanding or (distance := abs(goal - axle(pose))) < 1:
+            return
+        turn = self._turn_to(pose, goal)
+        if abs(turn) > 90 and distance < _WORTH_REVERSING:
+            turn = turn_between(180, turn)
+        aside = distance * abs(math.sin(math.radians(turn)))
+        if abs(turn) > 90 or (abs(turn) > _WORTH_AIMING and aside > self.chassis.centred / 2):
+            most = _SAFE_TURN_IF_LAME if self._lame else 180
+            yield from self._turns(pose, max(-most, min(most, turn)))
+            return
+        for pulse in pulses_to(pose, goal, self.chassis.speed_setting):
+            yield Order(pose, self.chassis.speed_setting, 1, pulse=pulse), pulse.room(pose)
 
     def _turns(self, pose: Pose, degrees: float) -> Iterator[Offer]:
         order, room = self._turn(pose, degrees)
@@ -138,20 +169,21 @@ class Steering:
         order = Order(pose, speed, _timeout(0, speed), angle=pose.angle + degrees)
         return order, self.chassis.room_to(pose, None)
 
-    def _drive(self, pose: Pose, place: Place, *, queued: bool = False) -> Offer:
-        goal, speed = aim_for(pose.centre, place.point), self.chassis.speed_setting
-        speed = speed if goal == place.point else min(speed, _NUDGE_SPEED)
+    def drive(self, pose: Pose, place: Place, *, queued: bool = False) -> Offer:
+        goal, speed = place.point, self.chassis.speed_setting
         timeout = _timeout(abs(goal - pose.centre), speed)
         earlier = (order.goal for order in self._orders.outstanding if order.goal is not None)
         sweeps = (self.chassis.sweep(start, goal) for start in (axle(pose), *earlier))
         room = [capsule for sweep in sweeps for capsule in sweep]
-        return Order(pose, speed, timeout, place, goal, queued=queued), room
+        return Order(pose, speed, timeout, place, queued=queued), room
 
     def note_sent(self, order: Order) -> None:
-        self._turned_from = order.origin if order.goal is None else None
+        self._turned_from = order.origin if order.angle is not None else None
 
 
 def encode(order: Order) -> bytes:
+    if order.pulse:
+        return protocol.run_wheels(*order.pulse)
     target = protocol.Target(order.goal, order.angle)
     return protocol.go_through(
         order.request, target, speed=order.speed, timeout=order.timeout, queued=order.queued
@@ -167,6 +199,14 @@ def _leg_end(way: Sequence[Place], first: int) -> int:
             break
         last += 1
     return last
+
+
+def _lead(here: complex, start: complex, end: complex) -> complex:
+    """Return the point of a lane to head for. The further off it, the more steeply to rejoin it."""
+    length = abs(end - start)
+    at = (here - start) / (end - start) * length
+    along = max(0, at.real + max(15, 54 - 4 * abs(at.imag)))
+    return start + (end - start) * min(1, along / length)
 
 
 def _timeout(distance: float, speed: int) -> int:

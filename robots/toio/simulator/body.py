@@ -5,23 +5,31 @@ import math
 from typing import Literal
 
 from robots.geometry import Pose
-from robots.toio.chassis import AXLE_AHEAD, BODY, TOP_SPEED, TRACK, UNITS_PER_SPEED_STEP, axle
+from robots.toio.chassis import (
+    AXLE_AHEAD,
+    BODY,
+    SENSOR,
+    TOP_SPEED,
+    TRACK,
+    UNITS_PER_SPEED_STEP,
+    axle,
+)
 
 SLOWEST, FASTEST = 8, TOP_SPEED
-_SENSOR = complex(-8.1, -6.9)
 _AT_REST = 0.5
 
 
 class Body:
     """Each wheel follows its motor's speed setting with a first-order lag."""
 
-    def __init__(self, pose: Pose, motor_lag: float) -> None:
+    def __init__(self, pose: Pose, motor_lag: float, mismatch: float = 0) -> None:
         self.motors = (0.0, 0.0)
+        self.grip = (1.0, 1.0)
         self.strength = 1.0
         self.lifted = False
         self.pinned = False
         self.jammed: Literal["left", "right"] | None = None
-        self._motor_lag = motor_lag
+        self._motor_lag, self._mismatch = motor_lag, mismatch
         self._left = self._right = 0.0
         self.axle, self.heading = axle(pose), pose.heading
 
@@ -34,7 +42,7 @@ class Body:
 
     @property
     def sensor(self) -> complex:
-        return self.centre + _SENSOR * self.heading
+        return self.centre + SENSOR * self.heading
 
     @property
     def angle(self) -> float:
@@ -48,7 +56,8 @@ class Body:
         if self.pinned or self.lifted:
             self._left = self._right = 0.0
             return
-        left, right = self._speed(self.motors[0]), self._speed(self.motors[1])
+        left = self._speed(self.motors[0]) * self.grip[0] * (1 + self._mismatch)
+        right = self._speed(self.motors[1]) * self.grip[1] * (1 - self._mismatch)
         if self.jammed == "left":
             left = self._left = 0.0
         elif self.jammed == "right":

@@ -54,7 +54,7 @@ class SimulatedCube:
         self.colour = (0, 0, 0)
         self.powered = self.in_range = self.answers = True
         self.host: Host | None = None
-        self.body = Body(pose, profile.motor_lag)
+        self.body = Body(pose, profile.motor_lag, profile.wheel_mismatch * chance.uniform(-1, 1))
         self.control = MotorControl(self.body, profile, chance, self._reply)
         self._mat, self._profile, self._chance, self._wake = mat, profile, chance, wake
         self._loop = asyncio.get_running_loop()

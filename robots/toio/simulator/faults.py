@@ -79,6 +79,7 @@ class Faults:
         cube.body.lifted = "lift" in active or "carry" in active
         cube.body.jammed = cube.body.jammed if "jam" in active else None
         cube.hold_back_writes("lag" in active)
+        cube.battery = 10 if "low-battery" in active else 100
         cube.answers = "drop-reply" not in active
         cube.in_range = "drop-link" not in active
         cube.powered = "power-off" not in active

@@ -63,6 +63,7 @@ class MotorControl:
                 self._run_wheels(left_way, left, right_way, right, math.inf)
             case (2, 1, 1 | 2 as left_way, left, 2, 1 | 2 as right_way, right, ticks):
                 self._run_wheels(left_way, left, right_way, right, now + (ticks or math.inf) / 100)
+                self._spoil_pulse()
             case (3, _, _, 0 | 1 | 2, _, 0 | 1 | 2 | 3, _, *rest) if len(rest) == 6:
                 self._accept(data[:5], bytes(rest), now, queue=False)
             case (4, _, _, 0 | 1 | 2, _, 0 | 1 | 2 | 3, _, 0 | 1 as mode, *rest) if (
@@ -75,7 +76,7 @@ class MotorControl:
             if job:
                 self._answer(job, outcome)
         self._job = self._queued = None
-        self._body.motors, self._stop_at = (0, 0), math.inf
+        self._body.motors, self._body.grip, self._stop_at = (0, 0), (1, 1), math.inf
 
     def update(self, now: float, *, sees_mat: bool) -> None:
         job = self._job
@@ -101,6 +102,13 @@ class MotorControl:
         self.cancel(Outcome.REPLACED)
         self._body.motors = (left if left_way == 1 else -left, right if right_way == 1 else -right)
         self._stop_at = until
+
+    def _spoil_pulse(self) -> None:
+        profile, draw = self._profile, self._chance.uniform
+        gain = draw(*profile.pulse_gain)
+        left, right = (gain * (1 + profile.pulse_slip * draw(-1, 1)) for _ in "lr")
+        self._body.grip = left, right
+        self._stop_at += profile.pulse_jitter * draw(-1, 1)
 
     def _accept(self, header: bytes, words: bytes, now: float, *, queue: bool) -> None:
         kind, request, timeout, steering, speed = header

@@ -16,6 +16,14 @@ class Profile:
     """The motors are cut this far from the goal, and the cube coasts on."""
     scatter: float
     """A cube comes to rest up to this far from its goal, in x and in y."""
+    wheel_mismatch: float
+    """For good, one wheel is up to this share too fast, and the other as much too slow."""
+    pulse_gain: tuple[float, float]
+    """A timed run of the wheels is this many times as fast as it should be."""
+    pulse_slip: float
+    """Each wheel differs from that by up to this share."""
+    pulse_jitter: float
+    """And it lasts up to this much longer or shorter."""
     position_noise: float
     angle_noise: float
     crowded_write_loss: float
@@ -31,6 +39,10 @@ PROFILES: dict[ProfileName, Profile] = {
         motor_lag=0.04,
         braking_distance=10,
         scatter=0,
+        wheel_mismatch=0.01,
+        pulse_gain=(0.9, 1.05),
+        pulse_slip=0.01,
+        pulse_jitter=0.01,
         position_noise=1,
         angle_noise=1,
         crowded_write_loss=0.5,
@@ -43,6 +55,10 @@ PROFILES: dict[ProfileName, Profile] = {
         motor_lag=0.04,
         braking_distance=10,
         scatter=15,
+        wheel_mismatch=0.03,
+        pulse_gain=(0.75, 1.1),
+        pulse_slip=0.03,
+        pulse_jitter=0.02,
         position_noise=1.5,
         angle_noise=2,
         crowded_write_loss=1,

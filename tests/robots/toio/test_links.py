@@ -59,7 +59,7 @@ async def test_connects_that_abort_at_random_are_retried():
         assert (await link_up(radio, "a1A")).link.up
         await radio.close_all()
     world.profile = replace(world.profile, connect_failure=1)
-    with pytest.raises(StateError, match="cube a1A does not connect"):
+    with pytest.raises(StateError, match="hci0 refused the link"):
         await link_up(radio, "a1A")
 
 
@@ -77,7 +77,7 @@ async def test_a_link_that_drops_while_it_is_set_up_is_an_error_and_no_hang(afte
 async def test_firmware_without_target_commands_is_named_and_let_go():
     world, radio = on_the_air(1)
     world.cubes["a1A"].version = b"2.0.0"
-    with pytest.raises(StateError, match=r"a1A speaks protocol 2\.0\.0.*update"):
+    with pytest.raises(StateError, match=r"speaks protocol 2\.0\.0.*update"):
         await link_up(radio, "a1A")
     assert world.cubes["a1A"].host is None
 

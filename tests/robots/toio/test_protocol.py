@@ -24,6 +24,8 @@ SETTINGS = {"speed": 80, "timeout": 5, "steering": Steering.ON_THE_WAY}
         ),
         (protocol.light((255, 0, 0), 0.16), "03 10 01 01 ff 00 00"),
         (protocol.report_every(10, protocol.Reporting.ON_CHANGE), "18 00 01 01"),
+        (protocol.run_wheels(100, -20, 0.1), "02 01 01 64 02 02 14 0a"),
+        (protocol.run_wheels(9, 9, 0), "02 01 01 09 02 01 09 01"),
         (protocol.request_interval(15, 30), "30 00 0c 00 18 00"),
         (protocol.STOP, "01 01 01 00 02 01 00"),
     ],
