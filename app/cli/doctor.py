@@ -9,11 +9,12 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from planner.errors import InputError
+from planner.saving import check_writable, save
 from robots.errors import StateError
 
 from .exits import FAILED
 from .options import FleetFile, JsonFormat
-from .output import check_writable, print_json, save
+from .output import print_json
 
 if TYPE_CHECKING:
     from robots import FleetSpec
