@@ -19,6 +19,7 @@ CubeFault = Literal[
     "lag",
     "jam",
     "glitch",
+    "low-battery",
 ]
 FaultKind = Literal[CubeFault, "error", "manual", "refuse"]
 """The last three are for vehicles only."""

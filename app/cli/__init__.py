@@ -7,6 +7,7 @@ from typing import Annotated
 import typer
 
 from .bench import bench
+from .calibrate import calibrate
 from .check import check
 from .doctor import doctor
 from .exits import exit_statuses
@@ -31,6 +32,7 @@ cli.command()(check)
 cli.command()(run)
 cli.command()(show)
 cli.command()(doctor)
+cli.command()(calibrate)
 cli.command()(relay)
 cli.command()(soak)
 cli.command()(bench)

@@ -56,7 +56,7 @@ def drive(
             fast=fast,
             faults=scheduled,
             listener=listen,
-            stop_signals=_stop_signals(),
+            stop_signals=stop_signals(),
             **options,
         )
     if as_json:
@@ -68,7 +68,7 @@ def drive(
         raise typer.Exit(FAILED)
 
 
-def _stop_signals() -> list[signal.Signals]:
+def stop_signals() -> list[signal.Signals]:
     """A closed terminal stops the robots too, unless the user has said otherwise with nohup."""
     hang_up = getattr(signal, "SIGHUP", None)
     if hang_up is None or signal.getsignal(hang_up) == signal.SIG_IGN:
