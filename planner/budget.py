@@ -2,7 +2,9 @@
 
 import math
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from copy import copy
 from typing import NamedTuple
 
 from planner.errors import LimitError, OutOfTimeError
@@ -29,6 +31,7 @@ class Budget:
         self.limits = limits
         self.lower_bound: int | None = None
         self.makespan: int | None = None
+        self.meanwhile: Callable[[], None] | None = None  # Other work, to be done at each check.
         self._seconds = seconds
         self._report = report
         self._began = time.perf_counter()
@@ -37,7 +40,29 @@ class Budget:
     def elapsed(self) -> float:
         return time.perf_counter() - self._began
 
+    def fork(self, reports: bool) -> "Budget":
+        """Return a budget for other work, with the same deadline and limits."""
+        fork = copy(self)
+        fork._report = self._report if reports else None
+        return fork
+
+    def cancel(self) -> None:
+        self._seconds = -math.inf
+
+    @contextmanager
+    def phase(self, name: str) -> Iterator[None]:
+        """Report all that happens in here under one name, and with the makespan as it stands."""
+        report, makespan = self._report, self.makespan
+        if report:
+            self._report = lambda now: report(Progress(name, now.lower_bound, makespan))
+        try:
+            yield
+        finally:
+            self._report, self.makespan = report, makespan
+
     def check(self, phase: str) -> None:
+        if self.meanwhile:
+            self.meanwhile()
         if self._report:
             self._report(Progress(phase, self.lower_bound, self.makespan))
         if self.elapsed > self._seconds:

@@ -4,15 +4,17 @@ Kernels allocate nothing: their wrappers hand them named tuples of arrays. That 
 reference counting be switched off, which otherwise costs more than the work of a small call.
 
 Numba renews a cached kernel only when the kernel's own file changes. So a kernel calls only
-kernels of its own file.
+subroutines of its own file.
 """
 
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from typing import Any, Final, TypeVar, cast
 
+from llvmlite import ir  # type: ignore[import-untyped]
 from numba import njit
-from numba.core import event
+from numba.core import cgutils, event, types
+from numba.extending import intrinsic
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -28,6 +30,32 @@ def kernel(function: Function) -> Function:
         return cast(Function, njit(cache=True, **_OPTIONS)(function))
     except RuntimeError:  # No folder is writable: compile anew in each process.
         return cast(Function, njit(**_OPTIONS)(function))
+
+
+def subroutine(function: Function) -> Function:
+    """Compile into the kernels that call it. Python must never call it: it has no entry for that.
+
+    Such an entry takes as long to compile as a small kernel, and a real call copies the tuples.
+    """
+    return cast(Function, njit(no_cpython_wrapper=True, forceinline=True, **_OPTIONS)(function))
+
+
+def _prefetch(_: Any, array: Any, row: Any) -> Any:
+    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        view = context.make_array(array)(context, builder, arguments[0])
+        index = context.cast(builder, arguments[1], row, types.intp)
+        offset = builder.mul(index, builder.extract_value(view.strides, 0))
+        address = builder.gep(builder.bitcast(view.data, cgutils.voidptr_t), [offset])
+        kind = ir.FunctionType(ir.VoidType(), [cgutils.voidptr_t, *[cgutils.int32_t] * 3])
+        hint = cgutils.get_or_insert_function(builder.module, kind, "llvm.prefetch.p0")
+        builder.call(hint, [address, *map(cgutils.int32_t, (0, 3, 1))])  # Read, keep, data.
+        return context.get_dummy_value()
+
+    return types.void(array, row), generate
+
+
+prefetch = cast(Callable[[Any, Any], None], intrinsic(_prefetch))
+"""Inside a kernel, start loading `array[row]` into the cache. Any row is harmless."""
 
 
 @contextmanager

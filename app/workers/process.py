@@ -56,6 +56,7 @@ class Worker:
             limit=_CHUNK_BYTES,
             env={
                 **os.environ,
+                "NUMBA_NUM_THREADS": "1",  # The workers share the cores between them.
                 "OPENBLAS_NUM_THREADS": "1",
                 "PYTHONPATH": os.pathsep.join(sys.path),
             },

@@ -3,7 +3,8 @@
 from typing import assert_never
 
 from planner.arrays import Ints
-from planner.assignment.flooding import bottleneck, greedy
+from planner.assignment.bottleneck import bottleneck
+from planner.assignment.flooding import greedy
 from planner.assignment.matching import Matching, goals_of
 from planner.assignment.min_cost import min_cost
 from planner.assignment.refinement import refine_cost, refine_makespan
@@ -20,8 +21,8 @@ def assign(instance: Instance, name: Assignment) -> Ints:
 
 def match(instance: Instance, name: Assignment, budget: Budget) -> tuple[Matching, int]:
     """Return the named matching, and the bottleneck distance: no plan's makespan is less."""
-    tightest = bottleneck(instance, budget)
-    bound = budget.lower_bound = int(tightest.length.max(initial=0))
+    tightest, bound = bottleneck(instance, budget)
+    budget.lower_bound = bound
     match name:
         case "bottleneck":
             return tightest, bound

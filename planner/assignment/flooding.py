@@ -1,4 +1,4 @@
-"""The bottleneck and the greedy assignment, both on the map itself with no list of pairs.
+"""Flood and drain, and the greedy assignment, both on the map itself with no list of pairs.
 
 Both keep a `distance` field that never overestimates the way to the nearest agent on offer.
 A target finds its agent by A* down that field, and leaves what it learnt for the next search.
@@ -14,7 +14,7 @@ from planner.budget import Budget
 from planner.distances import distances_from
 from planner.graph import Adjacency
 from planner.instance import Instance
-from planner.jit import WORK_PER_CALL, kernel
+from planner.jit import WORK_PER_CALL, kernel, prefetch, subroutine
 
 _ROUND, _TURN = range(2)
 
@@ -37,34 +37,52 @@ class _Flood(NamedTuple):
     ends: Ints  # By round: the lengths of `entered` and `reached` when it began.
 
 
-def bottleneck(instance: Instance, budget: Budget) -> Matching:
-    """Match every target so that the longest distance is the least possible."""
-    matching, graph = empty_matching(instance), instance.graph
-    if not len(instance.targets):
-        return matching
-    search = _new_search(instance)
-    room, count = 4 * len(graph), len(instance.targets)
-    flood = _Flood(empty(room), empty(room), empty(count), np.zeros((count + 3, 2), np.int32))
-    limit = int(distances_from(graph, instance.starts)[instance.targets].max())
-    if len(instance.starts) == count:
-        limit = max(limit, int(distances_from(graph, instance.targets)[instance.starts].max()))
-    while missing := int(np.count_nonzero(matching.agent_of == NONE)):
-        budget.lower_bound = limit
-        budget.check("assigning targets")
-        search.distance.fill(limit + 1)
-        rounds, stranded = _flood(graph.adjacency, matching, search.distance, flood, limit, missing)
-        if rounds == NONE:
-            budget.check_memory(16 * len(flood.entered), "the bottleneck assignment")
-            flood = flood._replace(entered=doubled(flood.entered), previous=doubled(flood.previous))
-            continue
-        next_limit = limit
-        if stranded:
-            next_limit = _hall_limit(graph.adjacency, matching, search, limit)
-        search.tally[_ROUND], search.tally[_TURN] = rounds - 1, NONE
-        while not _drain(graph.adjacency, matching, search, flood, limit):
-            budget.check("assigning targets")
-        limit = next_limit
-    return matching
+class Floods:
+    """Improves a matching within a limit: call `flood` and `drain` in turn."""
+
+    def __init__(self, instance: Instance, matching: Matching, budget: Budget) -> None:
+        self._adjacency, self._matching, self._budget = instance.graph.adjacency, matching, budget
+        self._search = _new_search(instance)
+        room, count = 4 * len(instance.graph), len(instance.targets)
+        ends = np.zeros((count + 3, 2), np.int32)
+        self._record = _Flood(empty(room), empty(room), empty(count), ends)
+        self.rounds = self._stranded = 0
+
+    @property
+    def entries(self) -> int:
+        return int(self._record.ends[self.rounds, 0])
+
+    @property
+    def reached(self) -> Ints:
+        return self._record.reached[: self._record.ends[self.rounds, 1]]
+
+    def flood(self, limit: int) -> int:
+        """Return the limit, or a higher one that is proved necessary."""
+        adjacency, matching, distance = self._adjacency, self._matching, self._search.distance
+        free = int(np.count_nonzero(matching.agent_of == NONE))
+        while True:
+            self._budget.check("assigning targets")
+            distance.fill(limit + 1)
+            record = self._record
+            self.rounds, self._stranded = _flood(adjacency, matching, distance, record, limit, free)
+            if self.rounds != NONE:
+                break
+            self._budget.check_memory(16 * len(record.entered), "the bottleneck assignment")
+            self._record = _Flood(doubled(record.entered), doubled(record.previous), *record[2:])
+        return _hall_limit(adjacency, matching, self._search, limit) if self._stranded else limit
+
+    def rounds_by_agent(self) -> Ints:
+        """Before the drain, return the round in which each agent flooded, or first could."""
+        matching, rounds = self._matching, self.rounds
+        by_target = filled(len(matching.targets), FAR if self._stranded else rounds + 1)
+        sizes = np.diff(self._record.ends[: rounds + 1, 1])
+        by_target[self.reached] = np.repeat(np.arange(1, rounds + 1), sizes)
+        return np.where(matching.target_of == NONE, 0, by_target[matching.target_of])
+
+    def drain(self, limit: int) -> None:
+        self._search.tally[_ROUND], self._search.tally[_TURN] = self.rounds - 1, NONE
+        while not _drain(self._adjacency, self._matching, self._search, self._record, limit):
+            self._budget.check("assigning targets")
 
 
 def greedy(instance: Instance, budget: Budget) -> Matching:
@@ -103,7 +121,7 @@ def _flood(
     entered, previous, reached = flood.entered, flood.previous, flood.reached
     head = tail = found = rounds = 0
     while free:
-        if tail + len(distance) > len(entered):
+        if tail + len(distance) >= len(entered):
             return NONE, free
         begin = flood.ends[rounds - 1, 1] if rounds else 0
         for i in range(begin, found if rounds else len(matching.starts)):
@@ -115,7 +133,12 @@ def _flood(
         if head == tail:
             break
         while head < tail:
-            u = entered[head]
+            if head + 16 < tail:
+                prefetch(first, entered[head + 16])
+                prefetch(distance, entered[head + 16])
+                prefetch(matching.target_at, entered[head + 16])
+                prefetch(to, first[entered[head + 8]])
+            u = np.uint32(entered[head])
             if previous[head] > limit and matching.target_at[u] != NONE:
                 reached[found] = matching.target_at[u]
                 free -= matching.agent_of[reached[found]] == NONE
@@ -124,9 +147,10 @@ def _flood(
             steps = distance[u] + 1
             for edge in range(first[u], first[u + 1]):
                 v = to[edge]
-                if distance[v] > steps:
-                    entered[tail], previous[tail], distance[v] = v, distance[v], steps
-                    tail += 1
+                before = distance[v]  # Write it all anyway: a branch here is not predictable.
+                entered[np.uint64(tail)], previous[np.uint64(tail)] = v, before
+                distance[v] = min(before, steps)
+                tail += before > steps
         rounds += 1
         flood.ends[rounds, 0], flood.ends[rounds, 1] = tail, found
     return rounds, free
@@ -177,7 +201,7 @@ def _claim_some(
     return done
 
 
-@kernel
+@subroutine
 def _claim(
     adjacency: Adjacency, matching: Matching, search: _Search, target: int, limit: int
 ) -> int:

@@ -12,7 +12,7 @@ from planner.assignment.matching import Matching, empty_matching
 from planner.budget import Budget
 from planner.graph import Adjacency
 from planner.instance import Instance
-from planner.jit import WORK_PER_CALL, kernel
+from planner.jit import WORK_PER_CALL, kernel, subroutine
 
 _AGENT, _DISTANCE = 0, 1
 _UNSEEN = 1 << 62
@@ -109,7 +109,7 @@ def _match(
     return done
 
 
-@kernel
+@subroutine
 def _nearest_free(
     adjacency: Adjacency,
     matching: Matching,
@@ -162,7 +162,7 @@ def _nearest_free(
             size = _raise(search, size, node, base + beyond)
 
 
-@kernel
+@subroutine
 def _augment(matching: Matching, search: _Search, agent: int, seen: int) -> None:
     agents, total = len(matching.starts), search.cost[agent]
     for i in range(seen):
@@ -178,7 +178,7 @@ def _augment(matching: Matching, search: _Search, agent: int, seen: int) -> None
         matching.agent_of[target], agent = agent, matching.agent_of[target]
 
 
-@kernel
+@subroutine
 def _list_agents(
     adjacency: Adjacency, matching: Matching, lists: _Lists, target: int, radius: int
 ) -> int:
@@ -205,7 +205,7 @@ def _list_agents(
     return tail
 
 
-@kernel
+@subroutine
 def _raise(search: _Search, size: int, node: int, key: int) -> int:
     """Put a node on the heap, or lower its key. Return the heap's size."""
     heap, keys, slot = search.heap, search.key, search.slot
@@ -222,7 +222,7 @@ def _raise(search: _Search, size: int, node: int, key: int) -> int:
     return size
 
 
-@kernel
+@subroutine
 def _pop(search: _Search, size: int) -> int:
     heap, keys, slot = search.heap, search.key, search.slot
     slot[heap[0]] = NONE

@@ -8,7 +8,7 @@ from planner.arrays import FAR, NONE, Ints
 from planner.assignment.matching import Matching
 from planner.budget import Budget
 from planner.graph import Adjacency, Graph
-from planner.jit import WORK_PER_CALL, kernel
+from planner.jit import WORK_PER_CALL, kernel, subroutine
 
 _FROM_TARGET, _FROM_AGENT = 0, 1
 
@@ -72,7 +72,7 @@ def _improve_some(
     return done, exchanges
 
 
-@kernel
+@subroutine
 def _improve(
     adjacency: Adjacency, matching: Matching, searches: _Searches, target: int, by_sum: bool
 ) -> tuple[bool, int]:
@@ -110,7 +110,7 @@ def _improve(
     return partner != NONE, tail + other_tail
 
 
-@kernel
+@subroutine
 def _helps(matching: Matching, steps: Ints, length: int, other: int, by_sum: bool) -> bool:
     theirs, to_ours = matching.target_of[other], steps[_FROM_TARGET, matching.starts[other]]
     if theirs == NONE:
@@ -121,7 +121,7 @@ def _helps(matching: Matching, steps: Ints, length: int, other: int, by_sum: boo
     return bool(max(to_ours, to_theirs) < length)
 
 
-@kernel
+@subroutine
 def _exchange(matching: Matching, steps: Ints, target: int, partner: int) -> None:
     agent, theirs = matching.agent_of[target], matching.target_of[partner]
     matching.target_of[partner], matching.agent_of[target] = target, partner

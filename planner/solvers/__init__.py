@@ -1,20 +1,21 @@
 """`solve`: the one entry to every solver."""
 
 from collections.abc import Callable
-from functools import cache
 from typing import get_args
 
 from planner.assignment import match
 from planner.assignment.matching import goals_of
 from planner.budget import Budget, Progress
 from planner.errors import InputError
-from planner.graph import Grid, NamedGraph
 from planner.instance import Instance
 from planner.limits import DEFAULT_LIMITS, Limits
 from planner.options import DEFAULT_SUBOPTIMALITY, Assignment, Options, Routes, Solver
+from planner.paths import Paths
 from planner.plan import Plan
 from planner.solvers.ecbs_ta import plan_ecbs_ta
-from planner.solvers.flow import ALL_TECHNIQUES, Techniques, optimise
+from planner.solvers.flow import ALL_TECHNIQUES, Techniques, optimise, with_few_moves
+from planner.solvers.rehearsal import rehearse
+from planner.solvers.tiling import tiled
 from planner.solvers.tswap import plan_tswap
 
 __all__ = ["Progress", "solve", "warm_up"]
@@ -61,9 +62,7 @@ def solve(
     seconds = options.seconds(limits)
     if progress:
         progress(Progress("loading kernels"))
-    _rehearse(solver, assignment or "bottleneck")
-    if minimize_moves:
-        _rehearse("tswap", "bottleneck-linear")
+    rehearse(solver, assignment or "bottleneck", minimize_moves=options.minimize_moves)
     return run_solver(instance, options, Budget(seconds, limits, progress))
 
 
@@ -71,32 +70,27 @@ def warm_up(*solvers: Solver) -> None:
     """Compile, or load from the cache, every kernel of these solvers, or of all."""
     for solver in solvers or get_args(Solver):
         for assignment in get_args(Assignment) if solver == "tswap" else ["bottleneck"]:
-            _rehearse(solver, assignment)
-
-
-@cache
-def _rehearse(solver: Solver, assignment: Assignment) -> None:
-    """Solve instances that reach every kernel, so that compiling is never on the clock."""
-    options = Options(solver=solver, assignment=assignment if solver == "tswap" else None)
-    hub = NamedGraph([("hub", leaf) for leaf in "abcdef"])  # Its makespan is above the bound.
-    line = Grid.from_rows(["." * 9])  # Two of its targets have the same nearest agent.
-    for instance in (
-        Instance(hub, [*"abc"], [*"def"]),
-        Instance(line, [(1, 0), (6, 0), (8, 0)], [(0, 0), (2, 0), (7, 0)]),
-    ):
-        run_solver(instance, options, Budget(), Techniques(warm_start=False))
+            rehearse(solver, assignment, minimize_moves=solver == "flow")
 
 
 def run_solver(
     instance: Instance, options: Options, budget: Budget, techniques: Techniques = ALL_TECHNIQUES
 ) -> Plan:
-    usual: Assignment = "bottleneck-linear" if options.minimize_moves else "bottleneck"
-    matching, bound = match(instance, options.assignment or usual, budget)
-    if options.solver == "ecbs-ta":
-        paths = plan_ecbs_ta(instance, options.suboptimality or DEFAULT_SUBOPTIMALITY, budget)
+    if renumbered := tiled(instance):
+        paths = renumbered.restore(_paths(renumbered.instance, options, budget, techniques))
     else:
-        spread = options.routes != "shortest"
-        paths = plan_tswap(instance, goals_of(matching), bound, spread, budget, options.following)
-    if options.solver == "flow":
-        paths = optimise(instance, paths, bound, budget, techniques)
+        paths = _paths(instance, options, budget, techniques)
     return Plan(instance, *paths, options.solver, budget.lower_bound or 0, budget.elapsed)
+
+
+def _paths(instance: Instance, options: Options, budget: Budget, techniques: Techniques) -> Paths:
+    matching, bound = match(instance, options.assignment or "bottleneck", budget)
+    goals = goals_of(matching)
+    if options.solver == "ecbs-ta":
+        return plan_ecbs_ta(instance, options.suboptimality or DEFAULT_SUBOPTIMALITY, budget)
+    if options.solver == "tswap":
+        routes = options.routes or "spread"
+        return plan_tswap(instance, goals, bound, routes, budget, options.following)
+    first = plan_tswap(instance, goals, bound, "spread alone", budget)
+    best = optimise(instance, first, bound, budget, techniques)
+    return with_few_moves(instance, best, budget) if options.minimize_moves else best

@@ -5,8 +5,8 @@ from collections import deque
 from itertools import count, pairwise, product
 
 import numpy as np
-from scipy.optimize import linear_sum_assignment
-from scipy.sparse import csr_array
+from scipy.optimize import linear_sum_assignment, linprog
+from scipy.sparse import csr_array, vstack
 from scipy.sparse.csgraph import maximum_flow
 
 NO_WAY = 10**6
@@ -92,6 +92,28 @@ class Problem:
         tails, heads = np.array([[ids.setdefault(end, len(ids)) for end in arc] for arc in arcs]).T
         network = csr_array((np.ones(len(arcs), np.int32), (tails, heads)), (len(ids), len(ids)))
         return maximum_flow(network, ids["source"], ids["sink"]).flow_value == len(self.targets)
+
+    def least_moves(self, horizon):
+        """Solve the min-cost flow on the explicit time-expanded network, as a linear program."""
+        ids = {node: i for i, node in enumerate(self.around)}
+        arcs = [
+            (t * len(ids) + ids[u], (t + 1) * len(ids) + ids[v], u != v)
+            for t, (u, around) in product(range(horizon), self.around.items())
+            for v in [u, *around]
+        ]
+        tails, heads, costs = np.array(arcs, int).T
+        shape = (horizon + 1) * len(ids), len(arcs)
+        leave, enter = (
+            csr_array((np.ones(len(arcs)), (ends, range(len(arcs)))), shape)
+            for ends in (tails, heads)
+        )
+        supply = [node in self.starts for node in ids]
+        demand = [0] * (shape[0] - 2 * len(ids)) + [node in self.targets for node in ids]
+        at_most = {
+            "A_ub": vstack([leave[: len(ids)], enter]),
+            "b_ub": supply + [1] * shape[0],
+        }
+        return round(linprog(costs, A_eq=(enter - leave)[len(ids) :], b_eq=demand, **at_most).fun)
 
     def least_sum_of_costs(self):
         """Dijkstra over all joint moves. An agent pays for each timestep until it retires."""

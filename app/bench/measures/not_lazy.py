@@ -27,7 +27,7 @@ def solve_not_lazily(workload: Workload, seed: int, seconds: float, name: Assign
     else:
         table = _all_distances(instance, budget)
         target_of = _refine(table, _greedy(table))
-    paths = plan_tswap(instance, instance.targets[target_of], bound, False, budget)
+    paths = plan_tswap(instance, instance.targets[target_of], bound, "shortest", budget)
     return plan_figures(Plan(instance, *paths, "tswap", bound, budget.elapsed))
 
 

@@ -13,9 +13,9 @@ from planner.arrays import NONE, Ints, filled
 from planner.budget import Budget
 from planner.distances import distances_from
 from planner.instance import Instance
+from planner.paths import Paths
 from planner.solvers.ecbs_ta.low_level import Constraint, Query, Router
 from planner.solvers.ecbs_ta.ranking import Ranking
-from planner.solvers.paths import Paths
 from planner.solvers.replay import replay
 
 _ROUNDING = 1e-9

@@ -11,7 +11,7 @@ import numpy as np
 from planner.arrays import NONE, Ints, Longs, empty, filled, widen
 from planner.budget import Budget
 from planner.graph import Adjacency, Graph
-from planner.jit import kernel
+from planner.jit import kernel, subroutine
 
 _OWNER, _TIME, _BEFORE, _NEXT, _PARKED = range(5)  # A visit; _BEFORE is where it came from.
 # A search state shares _TIME and _NEXT with a visit.
@@ -116,7 +116,7 @@ def _enter(visits: _Visits, vertices: Ints, lengths: Longs) -> None:
             row += 1
 
 
-@kernel
+@subroutine
 def _clashes(visits: _Visits, agent: int, u: int, v: int, time: int) -> tuple[int, int]:
     """Count the others that a step from u to v at `time` meets, and return a visit of one."""
     head, rows = visits
@@ -152,7 +152,7 @@ def _find_conflicts(visits: _Visits, vertices: Ints, ways: Ints) -> int:
     return total
 
 
-@kernel
+@subroutine
 def _later_visits(visits: _Visits, agent: int, v: int, time: int) -> int:
     count, row = 0, visits.head[v]
     while row != NONE:
@@ -161,7 +161,7 @@ def _later_visits(visits: _Visits, agent: int, v: int, time: int) -> int:
     return count
 
 
-@kernel
+@subroutine
 def _is_banned(bans: _Visits, u: int, v: int, time: int) -> bool:
     row = bans.head[v]
     while row != NONE:
@@ -171,7 +171,7 @@ def _is_banned(bans: _Visits, u: int, v: int, time: int) -> bool:
     return False
 
 
-@kernel
+@subroutine
 def _free_from(bans: _Visits, v: int) -> int:
     """Return the first time from which one may stay on v."""
     time, row = 0, bans.head[v]
@@ -255,7 +255,7 @@ def _focal_search(
     return last, least
 
 
-@kernel
+@subroutine
 def _is_beaten(search: _Search, v: int, time: int, clashes: int) -> bool:
     state = search.head[v]
     while state != NONE:
@@ -265,7 +265,7 @@ def _is_beaten(search: _Search, v: int, time: int, clashes: int) -> bool:
     return False
 
 
-@kernel
+@subroutine
 def _push(search: _Search, size: int, state: int) -> int:
     """Fewest clashes first, then the least estimate, then the newest."""
     clashes, estimate = search.states[state, _CLASHES], search.states[state, _ESTIMATE]
@@ -278,7 +278,7 @@ def _push(search: _Search, size: int, state: int) -> int:
     return size + 1
 
 
-@kernel
+@subroutine
 def _pop(focal: Longs, size: int) -> int:
     best, key, at = focal[0], focal[size - 1], 0
     while 2 * at + 2 < size:

@@ -1,66 +1,96 @@
-"""How many timesteps a failed horizon is short by, at the least.
+"""The least horizon in which one part of the agents can fill one part of the targets.
 
-Failed searches leave a cut of the network. Stretch it by repeating one timestep, and it gains
-only the width of its border at that time. So `missing` more agents need `missing / width` more
-timesteps, for the narrowest border.
+Ford and Fulkerson: the most that can cross a map by time T is a static flow, repeated. Add paths
+that share no vertex, cheapest first; one that adds l to their total length delivers T + 1 - l.
+This lets a start send any number of agents, and a target take any number, so it is a lower bound.
 """
 
+from typing import NamedTuple
+
 import numpy as np
-from numba.cpython.unsafe.numbers import trailing_zeros
 
-from planner.arrays import FAR, Ints, empty, filled, widen
+from planner.arrays import NONE, Ints, empty, filled
+from planner.budget import Budget
+from planner.distances import distances_from
 from planner.graph import Adjacency
-from planner.jit import kernel
-from planner.solvers.flow.network import Bits, Network
+from planner.instance import Instance
+from planner.jit import WORK_PER_CALL, kernel
+from planner.solvers.flow.trails import Cut
 
 
-def shortfall(adjacency: Adjacency, network: Network, horizon: int, missing: int) -> int:
-    """Call this when every root's search has failed. It spoils `network.seen`."""
-    size = len(network.slack)
-    width = filled(64 * network.seen.shape[1], 0)
-    _add_pruned(adjacency, network, horizon, filled(size, FAR), empty(size + 1))
-    _count_border(adjacency, network.seen, width)
-    return -(-missing // max(1, int(width[1 : horizon + 1].min())))
+class _Static(NamedTuple):
+    """By vertex. A step is tight if `entry` of its head is `exit` of its tail, plus its length."""
+
+    onward: Ints  # The next vertex of its path, `NONE` at the end of one, or itself if unused.
+    entry: Ints
+    exit: Ints  # It is 0 on the sources, and only there.
+    parent: Ints  # In a search: the vertex to which its predecessor would turn,
+    via: Ints  # and that predecessor.
+    queue: Ints
+
+
+def least_horizon(instance: Instance, cut: Cut, budget: Budget) -> int:
+    """Bound the makespan by the way from the cut's starts to its targets. Any two sets will do."""
+    graph, size = instance.graph, len(instance.graph)
+    sinks = instance.targets[cut.targets]
+    demand = len(sinks) - np.count_nonzero(~cut.starts)
+    level = distances_from(graph, instance.starts[cut.starts])
+    if demand <= 0 or not (length := int(level[sinks].min())):
+        return 0
+    unused = np.arange(size, dtype=np.int32)
+    static = _Static(unused, level, level.copy(), filled(size, NONE), empty(size), empty(size))
+    while True:
+        tight, marked = sinks[static.exit[sinks] == length], 0
+        while len(tight):
+            budget.check("proving the makespan")
+            done, marked = _add_paths(graph.adjacency, static, tight, marked)
+            tight = tight[done:]
+        filled_sinks = sinks[static.onward[sinks] == NONE]
+        demand -= len(filled_sinks)
+        if demand <= 0:
+            return length
+        stuck = static.queue[:marked]
+        static.entry[stuck] += 1
+        static.exit[static.via[stuck]] += 1
+        static.exit[filled_sinks] += 1
+        static.parent[stuck] = NONE
+        length += 1
 
 
 @kernel
-def _add_pruned(
-    adjacency: Adjacency, network: Network, horizon: int, since: Ints, ring: Ints
-) -> None:
-    """Mark where the failed searches would have gone on without pruning: from `since` onward."""
+def _add_paths(adjacency: Adjacency, static: _Static, sinks: Ints, marked: int) -> tuple[int, int]:
+    """Lead a path over tight steps to each sink that has none. Return how many were tried.
+
+    A vertex in the queue needs a new predecessor. What failed searches saw stays `marked` there.
+    """
     first, to = adjacency.first, adjacency.to
-    slack, seen, queued = network.slack, network.seen, network.dead_end
-    head = tail = 0
-    for v in range(len(slack)):
-        if queued[v]:
-            since[v], ring[tail] = max(0, horizon - slack[v] + 1), v
-            tail += 1
-    seeds = tail
-    while head != tail:
-        u = ring[head]
-        queued[u], head, seeds = False, (head + 1) % len(ring), seeds - 1
-        for edge in range(first[u], first[u + 1]):
-            v = to[edge]
-            time = max(0, horizon - slack[v] + 1) if seeds >= 0 else since[u] + 1
-            if time < since[v] and time <= horizon:
-                since[v] = time
-                if not queued[v]:
-                    queued[v], ring[tail], tail = True, v, (tail + 1) % len(ring)
-    for v in range(len(slack)):
-        for word in range(since[v] >> 6, seen.shape[1]):
-            seen[v, word] |= ~np.uint64(0) << np.uint64(max(0, since[v] - 64 * word))
-
-
-@kernel
-def _count_border(adjacency: Adjacency, inside: Bits, width: Ints) -> None:
-    for u in range(len(inside)):
-        for word in range(inside.shape[1]):
-            interior = inside[u, word]
-            if not interior:
-                continue
-            for edge in range(adjacency.first[u], adjacency.first[u + 1]):
-                interior &= inside[adjacency.to[edge], word]
-            border = inside[u, word] & ~interior
-            while border:
-                width[64 * word + widen(trailing_zeros(border))] += 1
-                border &= border - np.uint64(1)
+    onward, entry, exit, parent, via, queue = static
+    done = work = 0
+    while done < len(sinks) and work < WORK_PER_CALL:
+        sink, done = sinks[done], done + 1
+        v = onward[sink]
+        if v == NONE or parent[v] != NONE:
+            continue
+        queue[marked], parent[v], via[v] = v, v, sink
+        head, tail, found = marked, marked + 1, False
+        while head < tail and not found:
+            v, head = queue[head], head + 1
+            for way in range(first[v] - 1, first[v + 1]):  # One more way than edges: v itself.
+                u = to[way] if way >= first[v] else v
+                if exit[u] + (u != v) == entry[v]:
+                    w = onward[u]
+                    if not exit[u]:
+                        found = True
+                    elif w != NONE and parent[w] == NONE:
+                        queue[tail], parent[w], via[w] = w, v, u
+                        tail += 1
+        work += tail - marked
+        if not found:
+            marked = tail
+            continue
+        while parent[v] != v:
+            onward[via[v]], v = parent[v], parent[v]
+        onward[sink] = NONE
+        for i in range(marked, tail):
+            parent[queue[i]] = NONE
+    return done, marked

@@ -13,8 +13,7 @@ from numpy.typing import NDArray
 
 from planner.arrays import NONE, Flags, Ints, widen
 from planner.graph import Adjacency
-from planner.jit import kernel
-from planner.solvers.paths import Paths
+from planner.jit import kernel, subroutine
 
 Bits = NDArray[np.uint64]
 
@@ -33,7 +32,7 @@ class Network(NamedTuple):
     seen: Bits  # What the search under way, or one that failed, has entered.
     slack: Ints  # By vertex: the steps to the nearest target, for pruning.
     is_target: Flags
-    dead_end: Flags  # By vertex: a failed search stood here.
+    left_over: Flags  # By vertex: a failed search stood here at time 0.
 
 
 class Search(NamedTuple):
@@ -43,41 +42,26 @@ class Search(NamedTuple):
 
 
 @kernel
-def lay(network: Network, paths: Paths, horizon: int, roots: Ints) -> int:
-    """Enter each path for as long as it can end in time. List the roots, and count them."""
-    vertices, offsets = paths
-    count = 0
-    for agent in range(len(offsets) - 1):
-        begin, last = offsets[agent], offsets[agent + 1] - 1
-        u, t = vertices[begin], 0
-        while t < horizon and network.is_target[vertices[last]]:
-            v = vertices[min(begin + t + 1, last)]
-            if t + 1 + network.slack[v] > horizon:
-                break
+def lay(network: Network, trails: Ints, ends: Ints) -> None:
+    """Enter the trails, and list each one's last vertex and time."""
+    for i in range(len(trails)):
+        t = 0
+        while t + 1 < trails.shape[1] and trails[i, t + 1] != NONE:
             t += 1
-            _link(network, v, t, u)
-            u = v
-        if t < horizon or not network.is_target[u]:
-            roots[count, 0], roots[count, 1] = u, t
-            count += 1
-    return count
+            _link(network, widen(trails[i, t]), t, widen(trails[i, t - 1]))
+        ends[i, 0], ends[i, 1] = trails[i, t], t
 
 
 @kernel
-def extend(network: Network, targets: Ints, horizon: int, later: int) -> None:
-    """Keep the flow for a later horizon: whoever has arrived waits."""
-    for v in targets:
-        if _is_set(network.used, v, horizon):
-            for t in range(horizon + 1, later + 1):
-                _link(network, v, t, v)
-
-
-@kernel
-def trace(network: Network, trails: Ints) -> None:
-    """Fill in `trails[t, i]` backwards from the last row."""
-    for i in range(trails.shape[1]):
-        for t in range(len(trails) - 1, 0, -1):
-            trails[t - 1, i] = network.came[trails[t, i], t]
+def trace(network: Network, ends: Ints, trails: Ints) -> None:
+    """Fill in the trails backwards from their ends, a few at a time: their loads can overlap."""
+    for begin in range(0, len(trails), 16):
+        for t in range(trails.shape[1] - 1, -1, -1):
+            for i in range(begin, min(begin + 16, len(trails))):
+                if t < ends[i, 1]:
+                    trails[i, t] = network.came[trails[i, t + 1], t + 1]
+                else:
+                    trails[i, t] = ends[i, 0] if t == ends[i, 1] else NONE
 
 
 @kernel
@@ -92,7 +76,7 @@ def augment(
     steps = search.steps
     if goal == FAILED:
         for i in range(count):
-            network.dead_end[steps[i, _VERTEX]] = True
+            network.left_over[steps[i, _VERTEX]] |= steps[i, _FIRST] == 0
         return FAILED, count
     for i in range(1, count):
         taken = steps[i, _FIRST] < abs(steps[i, _VIA_TIME])
@@ -115,7 +99,7 @@ def augment(
     return int(steps[goal, _VERTEX]), count
 
 
-@kernel
+@subroutine
 def _search(
     adjacency: Adjacency, network: Network, search: Search, horizon: int, root: int, time: int
 ) -> tuple[int, int]:
@@ -174,7 +158,7 @@ def _search(
     return FAILED, count
 
 
-@kernel
+@subroutine
 def _link(network: Network, v: int, t: int, u: int) -> None:
     """Record that v is entered from u at time t, or is empty then if u is `NONE`."""
     word, bit, nothing = t >> 6, np.uint64(1) << np.uint64(t & 63), np.uint64(0)
@@ -183,12 +167,12 @@ def _link(network: Network, v: int, t: int, u: int) -> None:
     network.waits[v, word] = network.waits[v, word] & ~bit | (bit if u == v else nothing)
 
 
-@kernel
+@subroutine
 def _is_set(bits: Bits, v: int, t: int) -> bool:
     return bool(bits[v, t >> 6] >> np.uint64(t & 63) & np.uint64(1))
 
 
-@kernel
+@subroutine
 def _flip(bits: Bits, v: int, t: int, end: int) -> None:
     while t <= end:
         width = min(end, t | 63) - t + 1
@@ -196,7 +180,7 @@ def _flip(bits: Bits, v: int, t: int, end: int) -> None:
         t += width
 
 
-@kernel
+@subroutine
 def _first_clear(bits: Bits, v: int, t: int, end: int) -> int:
     """Return the first time from t at which v's bit is clear, or some time past `end`."""
     while t <= end:
@@ -207,7 +191,7 @@ def _first_clear(bits: Bits, v: int, t: int, end: int) -> int:
     return t
 
 
-@kernel
+@subroutine
 def _first_set(bits: Bits, more: Bits, v: int, t: int, end: int) -> int:
     """Return the first time from t at which either has v's bit, at most `end + 1`."""
     while t <= end:
@@ -218,7 +202,7 @@ def _first_set(bits: Bits, more: Bits, v: int, t: int, end: int) -> int:
     return end + 1
 
 
-@kernel
+@subroutine
 def _wait_begins(waits: Bits, seen: Bits, v: int, t: int) -> int:
     """Return the first time of the unseen stretch of waiting at v that holds time t."""
     while t > 0:

@@ -1,48 +1,85 @@
 """Offline TSWAP: route each pair, then step until every target is occupied."""
 
+from collections.abc import Generator
 from contextlib import suppress
+from typing import Literal, NamedTuple
 
 from planner.arrays import FAR, Ints
 from planner.budget import Budget
 from planner.errors import LimitError, OutOfTimeError
 from planner.instance import Instance
-from planner.solvers.paths import TIME, Paths, paths_from_moves
-from planner.solvers.tswap.routes import Router
+from planner.options import Routes
+from planner.paths import TIME, Paths, paths_from_moves
+from planner.routes import Router
 from planner.solvers.tswap.stepping import follow_routes
+from planner.solvers.tswap.uncrossing import uncrossed
 
 # A vertex on as many routes as the bound has timesteps costs 1 + weight ** 2 steps.
 _WEIGHTS = (2.5, 4.0, 1.5, 6.0)
 _LEAST_SCALE = 20
 _CHEAP_ROUTING = 20_000
 """Weights after the first seldom gain, so they are tried only up to this much work."""
+_CROWD = 8
+"""Routes for each vertex that has any. From here on agents move in blocks, not one by one."""
+
+
+class _Try(NamedTuple):
+    routes: Paths
+    goals: Ints
+    eager: bool
 
 
 def plan_tswap(
     instance: Instance,
     goals: Ints,
     bound: int,
-    spread: bool,
+    routes: Routes | Literal["spread alone"],
     budget: Budget,
     following: bool = True,
 ) -> Paths:
-    """Plan on shortest routes. With `spread`, try others while the makespan is above `bound`."""
-    router = Router(instance.graph, instance.starts, goals, budget)
-    shortest = router.route(0.0)
-    # A plan that is expected to lose is made second, when it can be given up early.
-    jammed = spread and router.heaviest_load > max(bound, _LEAST_SCALE)
-    first, second = (_WEIGHTS[0], 0.0) if jammed else (0.0, _WEIGHTS[0])
+    """Return the best of several tries, or the first whose makespan is within `bound`.
 
-    def attempt(weight: float, give_up: int) -> Ints | None:
-        routes = router.route(weight / max(bound, _LEAST_SCALE)) if weight else shortest
-        return follow_routes(instance, routes, goals, weight > 0, give_up, budget, following)
-
-    best = attempt(first, FAR)
+    With `spread alone`, the paper's plan is not made where it is expected to lose.
+    """
+    tries = _tries(instance, goals, bound, routes, budget)
+    best = follow_routes(instance, *next(tries), FAR, budget, following)
     assert best is not None
     with suppress(OutOfTimeError, LimitError):
-        for weight in (second, *_WEIGHTS[1:]) if spread else ():
-            budget.makespan = makespan = int(best[-1, TIME]) if len(best) else 0
-            if makespan == bound or (weight != second and router.work > _CHEAP_ROUTING):
+        while (makespan := int(best[-1, TIME]) if len(best) else 0) > bound:
+            budget.makespan = makespan
+            if (another := next(tries, None)) is None:
                 break
-            moves = attempt(weight, makespan)
+            moves = follow_routes(instance, *another, makespan, budget, following)
             best = best if moves is None else moves
+    tries.close()  # Its router's memory is needed for the paths.
+    budget.makespan = makespan
     return paths_from_moves(instance.starts, best, budget.limits)
+
+
+def _tries(
+    instance: Instance, goals: Ints, bound: int, routes: str, budget: Budget
+) -> Generator[_Try, None, None]:
+    """The paper's plan comes last if it is expected to lose, when it can be given up early."""
+    starts, router, scale = (
+        instance.starts,
+        Router(instance.graph, budget),
+        max(bound, _LEAST_SCALE),
+    )
+    paper = _Try(router.route(starts, goals), goals, eager=False)
+    jammed, crowded = router.heaviest_load > scale, router.usual_load >= _CROWD
+    if routes == "shortest" or not (jammed or crowded):
+        yield paper
+    if routes == "shortest":
+        return
+    clear = False
+    if crowded:
+        goals = uncrossed(instance.graph, starts, goals, paper.routes, budget)
+        if router.heaviest_load < 1.5 * scale:
+            yield _Try(router.route(starts, goals), goals, eager=True)
+            clear = router.heaviest_load < 0.75 * scale and router.work > _CHEAP_ROUTING
+    for weight in () if clear else _WEIGHTS:
+        yield _Try(router.route(starts, goals, weight / scale), goals, eager=True)
+        if router.work > _CHEAP_ROUTING:
+            break
+    if routes == "spread" and (jammed or crowded):
+        yield paper

@@ -10,8 +10,8 @@ import numpy as np
 from planner.arrays import NONE, Flags, Indices, Ints, Longs, empty, filled, index_of, widen
 from planner.budget import Budget
 from planner.instance import Instance
-from planner.jit import WORK_PER_CALL, kernel
-from planner.solvers.paths import AGENT, TIME, VERTEX, Paths
+from planner.jit import WORK_PER_CALL, kernel, subroutine
+from planner.paths import AGENT, TIME, VERTEX, Paths
 
 _NOW, _MOVES, _BUSY, _EMPTY_TARGETS = range(4)
 
@@ -106,7 +106,7 @@ def _run(fleet: _Fleet, eager: bool, give_up: int) -> None:
         tally[_BUSY], work = kept, work + turn
 
 
-@kernel
+@subroutine
 def _take_turn(fleet: _Fleet, first: int, eager: bool) -> None:
     """Move an agent if it can, after whoever stands in its way: a queue moves together."""
     chain, depth, remaining, now = fleet.chain, fleet.depth, fleet.remaining, fleet.tally[_NOW]
@@ -117,22 +117,24 @@ def _take_turn(fleet: _Fleet, first: int, eager: bool) -> None:
         agent = chain[size - 1]
         if remaining[agent] and not fleet.spare[agent]:
             blocker = fleet.holder[fleet.vertex[fleet.successor[fleet.waypoint[agent]]]]
-            if blocker == ~now:
-                if not (eager and _sidestep(fleet, agent)):
-                    fleet.settled[agent] = now
-            elif blocker < 0:
+            if ~now < blocker < 0:
                 _move(fleet, agent)
-            elif depth[blocker] != NONE:
+            elif blocker >= 0 and depth[blocker] != NONE:
                 size = _rotate(fleet, depth[blocker], size)
                 continue
             else:
-                if not remaining[blocker] or (eager and remaining[blocker] + 1 < remaining[agent]):
-                    _swap(fleet, agent, blocker)
-                if remaining[blocker] and fleet.settled[blocker] != now:
-                    chain[size], depth[blocker] = blocker, size
-                    size += 1
-                    continue
-                if not fleet.spare[agent] and not (eager and _sidestep(fleet, agent)):
+                if blocker >= 0:
+                    if not remaining[blocker] or (
+                        eager and remaining[blocker] + 1 < remaining[agent]
+                    ):
+                        _swap(fleet, agent, blocker)
+                    if remaining[blocker] and fleet.settled[blocker] != now:
+                        chain[size], depth[blocker] = blocker, size
+                        size += 1
+                        continue
+                if not fleet.spare[agent]:
+                    if eager and _sidestep(fleet, agent):
+                        continue
                     fleet.settled[agent] = now
         if fleet.spare[agent]:  # It has no need to take the blocker's place.
             remaining[agent] = 0
@@ -140,7 +142,7 @@ def _take_turn(fleet: _Fleet, first: int, eager: bool) -> None:
         size -= 1
 
 
-@kernel
+@subroutine
 def _move(fleet: _Fleet, agent: int) -> None:
     tally, behind = fleet.tally, fleet.vertex[fleet.waypoint[agent]]
     fleet.waypoint[agent] = fleet.successor[fleet.waypoint[agent]]
@@ -155,7 +157,7 @@ def _move(fleet: _Fleet, agent: int) -> None:
     tally[_EMPTY_TARGETS] += widen(fleet.is_target[behind]) - widen(fleet.is_target[ahead])
 
 
-@kernel
+@subroutine
 def _swap(fleet: _Fleet, agent: int, blocker: int) -> None:
     """The blocker takes over the agent's route, and the agent the blocker's."""
     waypoint, successor, remaining = fleet.waypoint, fleet.successor, fleet.remaining
@@ -168,7 +170,7 @@ def _swap(fleet: _Fleet, agent: int, blocker: int) -> None:
         fleet.tally[_BUSY] += 1
 
 
-@kernel
+@subroutine
 def _rotate(fleet: _Fleet, begin: int, end: int) -> int:
     """Hand each route of a deadlock to the agent ahead. Return the chain's new size."""
     waypoint, remaining = fleet.waypoint, fleet.remaining
@@ -184,19 +186,22 @@ def _rotate(fleet: _Fleet, begin: int, end: int) -> int:
     return begin + 1
 
 
-@kernel
+@subroutine
 def _sidestep(fleet: _Fleet, agent: int) -> bool:
-    """Go round the blocker, if a free vertex leads just as quickly to the waypoint after it."""
+    """Head round the blocker, by a vertex that is as quick, and is free or may be left in time."""
     if fleet.remaining[agent] < 2:
         return False
     first, to, blocked = fleet.first, fleet.to, fleet.successor[fleet.waypoint[agent]]
     here, beyond = fleet.vertex[fleet.waypoint[agent]], fleet.vertex[fleet.successor[blocked]]
+    now = fleet.tally[_NOW]
     for edge in range(first[here], first[here + 1]):
         aside = to[edge]
-        if ~fleet.tally[_NOW] < fleet.holder[aside] < 0:
+        other = fleet.holder[aside]
+        if ~now < other < 0 or (
+            other >= 0 and fleet.settled[other] != now and fleet.depth[other] == NONE
+        ):
             for onward in range(first[aside], first[aside + 1]):
                 if to[onward] == beyond:
                     fleet.vertex[blocked] = aside
-                    _move(fleet, agent)
                     return True
     return False

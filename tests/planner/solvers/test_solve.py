@@ -4,12 +4,14 @@ import sys
 
 import numpy as np
 import pytest
+from hypothesis import given, settings
 
 import planner
 from app.bench.instances import random_instance, random_map
 from planner import InputError, Instance, LimitError, Limits, OutOfTimeError, solve
 from planner.graph import Grid, NamedGraph
 from tests.planner.oracles import Problem
+from tests.planner.strategies import instances
 
 SOLVERS = ["tswap", "flow", "ecbs-ta"]
 SQUARE = [(0, 0), (1, 0), (0, 1), (1, 1)]
@@ -43,6 +45,16 @@ def test_corner_cases(solver, name):
 def test_the_same_input_gives_the_same_plan(solver):
     first, second = (random_instance(random_map(24, 0.2, 3), 60, 3) for _ in range(2))
     assert solve(first, solver).paths == solve(second, solver).paths
+
+
+@given(instances(40))
+@settings(max_examples=25)
+def test_numbering_by_tiles_changes_no_bound_and_spoils_no_plan(instance):
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr("planner.solvers.tiling.TILED_FROM", 0)
+        plan = solve(instance, "flow")
+    Problem(instance).judge(plan)
+    assert plan.makespan == plan.lower_bound == solve(instance, "flow").makespan
 
 
 @pytest.mark.parametrize("solver", SOLVERS)
@@ -88,8 +100,10 @@ def test_numpy_scalars_do_as_options_but_a_path_is_no_instance():
 
 NOTHING_LEFT_TO_COMPILE = """
 from typing import get_args
+import numpy as np
 from numba.core import dispatcher
 import planner.solvers
+from planner.graph import Grid
 from planner.options import Assignment
 from tests.planner.strategies import make_instance
 
@@ -98,8 +112,10 @@ def refuse(kernel, *arguments):
 
 planner.solvers.warm_up()
 dispatcher.Dispatcher.compile = refuse
+for agents in (30, 2000):
+    planner.solve(planner.random_instance(Grid(np.ones((400, 400))), agents, 1))
 for seed in range(60):
-    planner.solve(make_instance(seed, 20), "flow")
+    planner.solve(make_instance(seed, 20), "flow", minimize_moves=True)
     planner.solve(make_instance(seed, 5, 4), "ecbs-ta", suboptimality=2)
     for name in get_args(Assignment):
         planner.solve(make_instance(seed, 20), assignment=name)

@@ -13,7 +13,7 @@ from planner.budget import Budget
 from planner.distances import distances_from
 from planner.graph import Grid
 from planner.options import Assignment, Routes
-from planner.solvers.paths import Paths, paths_from_moves
+from planner.paths import Paths, paths_from_moves
 from planner.solvers.tswap.stepping import follow_routes
 from planner.validation import judge
 from tests.planner.oracles import Problem
@@ -45,6 +45,16 @@ def test_without_following_nobody_enters_a_vertex_as_it_is_left(routes, instance
 @given(instances(40))
 def test_large_crowded_maps(instance):
     Problem(instance).judge(solve(instance))
+
+
+def test_a_block_crosses_open_ground_in_little_more_than_the_least_time():
+    block = [(x, y) for x in range(24) for y in range(24) if abs(x - 12) + abs(y - 12) < 12]
+    instance = Instance(
+        Grid.from_rows(["." * 70] * 70), block, [(x + 45, y + 35) for x, y in block]
+    )
+    plan = solve(instance)
+    Problem(instance).judge(plan)
+    assert plan.makespan <= 1.25 * plan.lower_bound < solve(instance, routes="shortest").makespan
 
 
 @pytest.mark.parametrize("order", [1, -1])

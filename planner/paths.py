@@ -21,6 +21,11 @@ class Paths(NamedTuple):
     def makespan(self) -> int:
         return int(np.diff(self.offsets).max(initial=1)) - 1
 
+    @property
+    def moves(self) -> int:
+        changes = self.vertices[1:] != self.vertices[:-1]
+        return int(np.count_nonzero(changes) - np.count_nonzero(changes[self.offsets[1:-1] - 1]))
+
 
 def paths_from_moves(starts: Ints, moves: Ints, limits: Limits) -> Paths:
     """`moves` has rows of (agent, vertex entered, time), with each agent's in order of time."""

@@ -1,0 +1,83 @@
+"""Ever shorter plans, from the top down, for a deadline that comes before the proof is done.
+
+The proof never reads them. So the plan that it ends with does not depend on timing, or on cores.
+"""
+
+import multiprocessing
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from threading import Thread
+
+import numba
+
+from planner.arrays import Ints
+from planner.budget import Budget
+from planner.errors import LimitError, OutOfTimeError
+from planner.instance import Instance
+from planner.paths import Paths
+from planner.solvers.flow.maximum import ALL_TECHNIQUES, Flows
+
+PATIENCE = 0.25
+"""Seconds that the proof has to itself; four times as many, where the two must share a core."""
+
+_SHARE = 0.25  # Of that core.
+_FIRST_STEP, _LONGEST_STEP = 1 / 8, 1 / 2  # Of the gap between the bound and the best plan.
+
+
+def has_spare_core() -> bool:
+    """Numba counts the cores, unless it is told. A pool's worker leaves them to its siblings."""
+    return numba.config.NUMBA_NUM_THREADS > 1 and multiprocessing.parent_process() is None
+
+
+class Descent:
+    def __init__(self, instance: Instance, best: Paths, trails: Ints, budget: Budget) -> None:
+        self.best, self._instance, self._trails, self._budget = best, instance, trails, budget
+        self._began, self._spent = budget.elapsed, 0.0
+        self._step, self._floor = _FIRST_STEP, 0
+
+    @contextmanager
+    def alongside(self) -> Iterator[None]:
+        """Descend while the block runs: on a thread, or else whenever the block checks the time."""
+        budget, threaded = self._budget, has_spare_core()
+        own = budget.fork(reports=not threaded)
+        thread = Thread(target=self._descend, args=[own], daemon=True)
+
+        def attend() -> None:
+            waited = budget.elapsed - self._began
+            if threaded and waited >= PATIENCE and thread.ident is None:
+                thread.start()
+            elif not threaded and self._spent <= _SHARE * (waited - 4 * PATIENCE):
+                self._improve(own)
+                self._spent += budget.elapsed - self._began - waited
+            budget.makespan = self.best.makespan
+
+        budget.meanwhile = attend
+        try:
+            yield
+        finally:
+            budget.meanwhile = None
+            own.cancel()
+            if thread.ident is not None:
+                thread.join()
+
+    def _descend(self, budget: Budget) -> None:
+        while self._improve(budget):
+            pass
+
+    def _improve(self, budget: Budget) -> bool:
+        """Try one shorter horizon. Return False if none is left to try."""
+        makespan = self.best.makespan
+        budget.lower_bound, budget.makespan = self._budget.lower_bound, makespan
+        floor = max(self._floor, (budget.lower_bound or 0) + 1)  # The proof tries the bound.
+        if makespan <= floor:
+            return False
+        horizon = makespan - max(1, round(self._step * (makespan - floor)))
+        self._floor = makespan  # For good, if time or memory runs out.
+        with suppress(OutOfTimeError, LimitError, MemoryError):
+            flows = Flows(self._instance, budget, ALL_TECHNIQUES)
+            trails, cut = flows.maximise(self._trails, horizon)
+            if cut is None:
+                self.best, self._trails = flows.paths(trails), trails
+            self._floor = floor if cut is None else horizon + 1
+            self._step = min(2 * self._step, _LONGEST_STEP)
+        return True
