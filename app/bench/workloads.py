@@ -14,10 +14,11 @@ from planner.formats.maps import read_map
 from planner.formats.text import decode, read_file
 from planner.graph import Grid
 from planner.instance import Instance
-from planner.limits import DEFAULT_LIMITS
+from planner.limits import DEFAULT_LIMITS, Limits
 
 from .instances import cave_map, random_map
 
+LIMITS = Limits(max_bytes=2**28, max_agents=10**6)
 _MOST_CROWDED = 2 / 3  # As in the paper: 2,000 agents on random-64-64-20.
 _STAND_INS: dict[str, tuple[str, Callable[[], Grid]]] = {
     "random-32-32-20": ("generated-32", partial(random_map, 32, 0.2, 1)),
@@ -26,6 +27,9 @@ _STAND_INS: dict[str, tuple[str, Callable[[], Grid]]] = {
     "lak303d": ("caves-168", partial(cave_map, 168, 1)),
     "den520d": ("caves-222", partial(cave_map, 222, 2)),
     "brc202d": ("caves-270", partial(cave_map, 270, 3)),
+    "Paris_1_256": ("caves-282", partial(cave_map, 282, 4)),
+    "warehouse-10-20-10-2-1": ("generated-84", partial(random_map, 84, 0.2, 1)),
+    "empty-256-256": ("empty-256", partial(random_map, 256, 0, 1)),
 }
 
 
@@ -66,6 +70,11 @@ def workloads(folder: Path | None, name: str, *counts: int, blocks: int = 0) -> 
     return loads
 
 
+def generated(side: int, *counts: int) -> list[Workload]:
+    """Return workloads on a square of any size, with a fifth of it walled."""
+    return _on(random_map(side, 0.2, 1), f"generated-{side}", counts, 0)
+
+
 def _on(grid: Grid, name: str, counts: Sequence[int], blocks: int) -> list[Workload]:
     return [Workload(name, tuple(grid.rows()), agents, blocks) for agents in counts]
 
@@ -84,4 +93,5 @@ def _read(file: Path) -> Grid:
 
 @lru_cache(maxsize=1)  # The methods of one instance follow each other.
 def _instance(workload: Workload, seed: int) -> Instance:
-    return random_instance(Grid.from_rows(workload.rows), workload.agents, seed, workload.blocks)
+    grid = Grid.from_rows(workload.rows)
+    return random_instance(grid, workload.agents, seed, workload.blocks, limits=LIMITS)

@@ -40,7 +40,7 @@ def bench(
     ] = None,
     time_limit: Annotated[float | None, typer.Option(help="Seconds a solve [default: 20].")] = None,
     peer: Annotated[Path | None, _path("A Kei18/tswap binary to time beside ours.")] = None,
-    yardstick: Annotated[Path | None, _path("The prototype that `speed` compares with.")] = None,
+    yardstick: Annotated[Path | None, _path("The module that `speed` compares with.")] = None,
     jobs: Annotated[int, typer.Option(min=1, max=256, help="Local processes.")] = 1,
     scheduler: Annotated[
         str | None, typer.Option(metavar="ADDRESS", help="Run on this Dask cluster instead.")
@@ -61,11 +61,17 @@ def bench(
 
     \b
     These run only when named:
-      speed            the solvers beside a prototype (--yardstick)
+      formations       solid blocks of agents: TSWAP, flow, and flow by a deadline
+      huge-maps        1,000 and a million agents on 2048 by 2048 cells
+      plan-options     what minimize_moves and following=false cost and gain
+      speed            the solvers beside a Python module of yours (--yardstick)
       http             what HTTP adds to a solve
       latency          report to command, and emergency stop, with all workers busy
       hundred-cubes    100 simulated cubes in real time
+      vehicles         200 simulated vehicles through Mosquitto, in real time
+      relays           24 simulated cubes through three relays, and without (needs Mosquitto)
       load             32 clients for a minute during demos
+      show             a looping show with faults: 8 simulated minutes, or hours with --full
       frames           the dashboard's frame rate with 10,000 agents (needs Playwright)
 
     Each writes NAME.csv, NAME.md and NAME.png. Run the command again to resume it.

@@ -35,6 +35,13 @@ EXPERIMENTS = {
         {"makespan_seconds": "tswap", "sum_of_costs_seconds": "tswap"},
     ),
     "scale": Experiment(planning.scale, ("milliseconds", "peak_mib")),
+    "formations": Experiment(planning.formations, _TIME_AND_RATIO, {"makespan": "flow"}),
+    "huge-maps": Experiment(planning.huge_maps, ("milliseconds", "peak_mib")),
+    "plan-options": Experiment(
+        planning.plan_options,
+        ("milliseconds", "makespan", "sum_of_moves"),
+        {"milliseconds": "flow", "sum_of_moves": "flow"},
+    ),
     "speed": Experiment(
         planning.speed, ("milliseconds",), {"milliseconds": "yardstick", "makespan": "yardstick"}
     ),

@@ -1,6 +1,7 @@
 """The paper's offline experiments, and ours on scale and speed."""
 
 from collections.abc import Callable, Iterable, Iterator, Mapping
+from dataclasses import replace
 from functools import partial
 from typing import get_args
 
@@ -10,9 +11,9 @@ from planner.solvers.flow import Techniques
 
 from ..measures.not_lazy import solve_not_lazily
 from ..measures.programs import best_of_ours, best_of_yardstick, peer, whole_command
-from ..measures.solvers import solve_workload
+from ..measures.solvers import flow_by_deadline, solve_workload
 from ..study import Case, Figures, Scope
-from ..workloads import Workload, workloads
+from ..workloads import Workload, generated, workloads
 
 Method = Callable[[Workload, int, float], Figures]
 
@@ -28,6 +29,16 @@ _PEER_FLAGS = {
     "flow": "-s FlowNetwork -l",
 }
 _SOLVERS: tuple[Solver, ...] = ("tswap", "flow")
+_FORMATIONS = (  # Map, agents and blocks.
+    ("random-64-64-20", 500, 1),
+    ("den520d", 1000, 4),
+    ("lak303d", 1000, 4),
+    ("warehouse-10-20-10-2-1", 2000, 2),
+    ("empty-256-256", 5000, 1),
+    ("den520d", 5000, 4),
+    ("Paris_1_256", 5000, 4),
+    ("empty-256-256", 10_000, 4),
+)
 
 
 def assignments(scope: Scope) -> Iterator[Case]:
@@ -57,13 +68,15 @@ def sum_of_costs(scope: Scope) -> Iterator[Case]:
 
 
 def flow_techniques(scope: Scope) -> Iterator[Case]:
-    """The warm start hides what the paper's three techniques save, so they are tried cold."""
+    """Our techniques hide what the paper's three save, so those are tried cold, without ours."""
     flow = partial(solve_workload, options=Options(solver="flow"))
     methods: dict[str, Method] = {"flow": flow}
-    methods["no jumps"] = partial(flow, use=Techniques(jumps=False))
-    methods["cold"] = partial(flow, use=Techniques(warm_start=False, jumps=False))
+    for name in ("jumps", "searches", "auction"):
+        methods[f"no {name}"] = partial(flow, use=Techniques(**{name: False}))
+    cold = {"warm_start": False, "jumps": False, "auction": False}
+    methods["cold"] = partial(flow, use=Techniques(**cold))
     for name in ("lower_bound", "pruning", "reuse"):
-        use = Techniques(**{name: False, "warm_start": False, "jumps": False})
+        use = Techniques(**{name: False, **cold})
         methods[f"cold, no {name.replace('_', ' ')}"] = partial(flow, use=use)
     loads = workloads(scope.maps, "random-64-64-20", 110, 500, 1000, 2000)
     loads += workloads(scope.maps, "random-64-64-20", 300, blocks=1)
@@ -76,9 +89,39 @@ def scale(scope: Scope) -> Iterator[Case]:
     return _cases(scope, loads, methods, scope.seeds(3, 10))
 
 
+def huge_maps(scope: Scope) -> Iterator[Case]:
+    """The first two are equally crowded."""
+    loads = [*generated(648, 100_000), *generated(2048, 1_000_000, 1000)]
+    scope = replace(scope, time_limit=scope.time_limit or 300)
+    return _cases(
+        scope, loads, {"tswap": partial(whole_command, solver="tswap")}, scope.seeds(1, 5)
+    )
+
+
+def formations(scope: Scope) -> Iterator[Case]:
+    loads = [
+        load
+        for name, agents, blocks in _FORMATIONS
+        for load in workloads(scope.maps, name, agents, blocks=blocks)
+    ]
+    methods = {**_solvers(*_SOLVERS), "flow by a deadline": flow_by_deadline}
+    return _cases(scope, loads, methods, scope.seeds(1, 10))
+
+
+def plan_options(scope: Scope) -> Iterator[Case]:
+    methods = _solvers(*_SOLVERS)
+    methods["no following"] = partial(solve_workload, options=Options(following=False))
+    few_moves = Options(solver="flow", minimize_moves=True)
+    methods["minimize moves"] = partial(solve_workload, options=few_moves)
+    loads = workloads(scope.maps, "random-64-64-20", 1000) + workloads(scope.maps, "den520d", 1000)
+    loads += workloads(scope.maps, "random-64-64-20", 500, blocks=1)
+    loads += workloads(scope.maps, "den520d", 1000, blocks=4)
+    return _cases(scope, loads, methods, scope.seeds(3, 10))
+
+
 def speed(scope: Scope) -> Iterator[Case]:
     if not scope.yardstick:
-        raise InputError("speed: it needs --yardstick FILE, the prototype to compare with")
+        raise InputError("speed: it needs --yardstick FILE, the module to compare with")
     loads = [
         *workloads(scope.maps, "random-64-64-20", 2000),
         *workloads(scope.maps, "lak303d", 100, 2000),

@@ -1,5 +1,6 @@
 """Whole programs, and other people's solvers, on instances written to files."""
 
+import os
 import re
 import subprocess
 import sys
@@ -20,7 +21,7 @@ from planner.options import Options, Solver
 
 from ... import PACKAGE
 from ..study import Figures
-from ..workloads import Workload
+from ..workloads import LIMITS, Workload
 from .solvers import judged_figures, solve_workload, warm
 
 _START_UP_SECONDS = 30
@@ -48,7 +49,8 @@ def whole_command(workload: Workload, seed: int, seconds: float, solver: Solver)
     plan = orjson.loads(result.data)
     if solver == "flow" and not plan["optimal"]:
         raise OutOfTimeError("the makespan was not proved in time")
-    figures = judged_figures(workload.instance(seed), read_paths(result), 1000 * plan["seconds"])
+    paths = read_paths(result, LIMITS)
+    figures = judged_figures(workload.instance(seed), paths, 1000 * plan["seconds"])
     total, peak = map(float, output.split())
     return {**figures, "command_seconds": total, "peak_mib": peak}
 
@@ -88,7 +90,7 @@ def best_of_ours(workload: Workload, seed: int, seconds: float, solver: Solver) 
 
 
 def best_of_yardstick(workload: Workload, seed: int, script: Path, solver: Solver) -> Figures:
-    """Time a prototype module with `load(map, scen, agents)` and `solve(*problem, optimal)`.
+    """Time a module with `load(map, scen, agents)` and `solve(*problem, optimal)`.
 
     Its plans may hold swaps, so they are not judged. The best of three leaves its compiling out.
     """
@@ -129,9 +131,15 @@ def _read(path: Path) -> Source:
 
 
 def _run(command: list[str], folder: Path, seconds: float, grace: float = _START_UP_SECONDS) -> str:
+    limits = {f"TSWAP_{name.upper()}": str(value) for name, value in vars(LIMITS).items()}
     try:
         done = subprocess.run(
-            command, cwd=folder, capture_output=True, text=True, timeout=seconds + grace
+            command,
+            cwd=folder,
+            env=os.environ | limits,
+            capture_output=True,
+            text=True,
+            timeout=seconds + grace,
         )
     except subprocess.TimeoutExpired:
         raise OutOfTimeError("the program was stopped at the time limit") from None

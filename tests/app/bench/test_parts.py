@@ -12,7 +12,10 @@ from app.bench.statistics import estimate, with_ratios
 from app.bench.study import Case, Outcome, Scope
 
 
-@pytest.mark.parametrize("name", ["assignments", "density", "flow-techniques", "robots", "scale"])
+@pytest.mark.parametrize(
+    "name",
+    ["assignments", "density", "flow-techniques", "robots", "scale", "formations", "plan-options"],
+)
 def test_every_method_works_in_the_first_setting(name):
     cases = list(EXPERIMENTS[name].cases(Scope(instances=1)))
     outcomes = [measure(case) for case in cases if case.setting == cases[0].setting]
