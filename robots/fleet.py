@@ -312,6 +312,7 @@ class Fleet:
         members = self._roster.enrol(self._driver.robots)
         if layout and not (old and old.members == members and old.layout.json == layout.json):
             self._floor = Floor(layout, self._driver.chassis(layout), members)
+            await asyncio.sleep(0)  # With many robots, that was enough for one round of the loop.
         return amiss
 
     async def _connect_in_place(self) -> tuple[Floor, list[str]]:

@@ -102,6 +102,8 @@ class Chassis:
     """From a report to the robot's acting on the command that the report allowed."""
     look_ahead: float
     """A way must be extended this far from its end, or the robot slows down."""
+    closes_up: bool = False
+    """It can stop short of a cell, so it may be given one that another has only begun to leave."""
     clearance: float = 0.0
     """For planning: nodes that lie nearer together than this cannot both be stood on."""
     turn_fixed: float = 0.0

@@ -1,4 +1,4 @@
-"""Waiting, but not for ever."""
+"""Waiting: not for ever, and not all in one round of the event loop."""
 
 import asyncio
 from collections.abc import Awaitable
@@ -6,6 +6,27 @@ from typing import TypeVar
 
 _CLEAN_UP_SECONDS = 1.0
 _Result = TypeVar("_Result")
+
+
+class Turnstile:
+    """Lets a few tasks through in each round, so that a crowd woken at once delays no stop."""
+
+    _PER_ROUND = 16
+
+    def __init__(self) -> None:
+        self._passed = 0
+        self._queue = asyncio.Lock()
+
+    async def pass_through(self) -> None:
+        if self._passed >= self._PER_ROUND:
+            async with self._queue:  # It lets one go in each round.
+                await asyncio.sleep(0)
+        if not self._passed:
+            asyncio.get_running_loop().call_soon(self._reset)
+        self._passed += 1
+
+    def _reset(self) -> None:
+        self._passed = 0
 
 
 async def wait_for(event: asyncio.Event, seconds: float) -> None:

@@ -1,5 +1,6 @@
 """What `tswap run` and `tswap show` share: one run in this process, told of and summed up."""
 
+import gc
 import signal
 from collections.abc import Sequence
 from pathlib import Path
@@ -47,6 +48,8 @@ def drive(
     with compiling_announced(), TraceFile(trace) as recorder, Narrator() as narrator:
 
         def listen(event: "Event") -> None:
+            if event.event == "start":
+                gc.freeze()  # A full collection of Numba's objects would hold up a stop.
             recorder.record(event)
             if not fast:
                 narrator.record(event)

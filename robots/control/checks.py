@@ -41,13 +41,16 @@ def check_robots(floor: Floor, goals: Sequence[int], missing: Sequence[str]) -> 
         problems.append(f"The run needs {len(goals)} working, and has {len(poses)}")
     for agent, pose in poses.items():
         member, at = members[agent], f"({pose.centre.real:g}, {pose.centre.imag:g})"
-        on_node = member.robot.stands_on(floor.place(layout.nearest(pose.centre)))
         if floor.chassis.roams and not layout.mat.holds(pose.centre):
             problems.append(
                 f"{noun} {member.id} is at {at}, outside the {layout.mat.name} mat; move it, or "
                 "name the right mat in the fleet file"
             )
-        elif not (floor.chassis.roams or on_node or floor.trails[agent]):
+        elif not (
+            floor.chassis.roams
+            or floor.trails[agent]
+            or member.robot.stands_on(floor.place(layout.nearest(pose.centre)))
+        ):
             problems.append(f"{noun} {member.id} is at {at}, on no node; drive it onto one")
     for a, b in jammed_pairs(floor.chassis, poses):
         problems.append(too_close(floor.chassis, members[a].id, members[b].id))

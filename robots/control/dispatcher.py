@@ -48,7 +48,7 @@ class Dispatcher:
             troubles.update()
             obstacles = troubles.obstacles(detours=strategy.detours)
             wanted = self._goals, {agent: self._footing(agent) for agent in obstacles}
-            if self._regrouping.needed(self._goals) or troubles.seat_again():
+            if self._regrouping.needed(self._goals) or troubles.seat_again(obstacles):
                 traffic.regroup()
             elif self._floor.rules is None or wanted != planned_for:
                 if await self._plan(strategy, obstacles, first=planned_for is None):

@@ -14,6 +14,9 @@ class Driving(Protocol):
     def activations(self, floor: Floor, agent: int) -> Iterator[None]:
         """Yield once for each atomic step that the agent may take now."""
 
+    def release(self, floor: Floor, agent: int) -> int:
+        """Free the cells that the agent is done with, and return how many it has newly reached."""
+
     def intent(self, floor: Floor, agent: int) -> Iterable[Place]:
         """Return what the robot is told of its route beyond the cells that it holds."""
 
@@ -32,6 +35,9 @@ class LookAhead:
                 return
             yield
 
+    def release(self, floor: Floor, agent: int) -> int:
+        return floor.release_passed_cells(agent, early=floor.chassis.closes_up)
+
     def intent(self, floor: Floor, agent: int) -> Iterable[Place]:
         return floor.intent(agent)
 
@@ -45,8 +51,11 @@ class CellByCell:
     PERIOD = 0.05
 
     def activations(self, floor: Floor, agent: int) -> Iterator[None]:
-        if len(floor.trails[agent]) == 1:
+        if len(floor.way(agent)) == 1:
             yield
+
+    def release(self, floor: Floor, agent: int) -> int:
+        return floor.release_passed_cells(agent, early=False)
 
     def intent(self, floor: Floor, agent: int) -> Iterable[Place]:
         return ()

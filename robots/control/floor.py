@@ -19,6 +19,9 @@ from robots.robot import Chassis, Command, Place, Written
 _Arguments = ParamSpec("_Arguments")
 _Result = TypeVar("_Result")
 
+_UNDER_WAY = 0.3
+"""A robot that has driven this share of an edge is well under way."""
+
 
 def _under_lock(
     change: Callable[Concatenate["Floor", _Arguments], _Result],
@@ -50,6 +53,8 @@ class Floor:
         self._origins = {a: m.pose.centre for a, m in enumerate(members) if m.status.pose}
         self._waypoints: dict[int, Place] = {}
         self._approaching: set[int] = set()
+        self._left: dict[int, int] = {}
+        """A cell that a robot has let go of, though it has yet to reach the next."""
         for member in members:
             member.reset()
 
@@ -61,7 +66,8 @@ class Floor:
     def way(self, agent: int) -> list[Place]:
         if agent in self._waypoints:
             return [self._waypoints[agent]]
-        return [self.place(cell) for cell in self.trails[agent]]
+        left = [self._left[agent]] if agent in self._left else []
+        return [self.place(cell) for cell in (*left, *self.trails[agent])]
 
     def intent(self, agent: int) -> Iterable[Place]:
         if self._rules is None or agent not in self._planned:
@@ -82,9 +88,8 @@ class Floor:
 
     def there(self, agent: int) -> bool:
         """Tell whether the robot stands at the end of its way."""
-        trail = self.trails[agent]
-        end = self.place(trail[0]) if len(trail) == 1 else self._waypoints.get(agent)
-        return end is not None and self.members[agent].robot.stands_on(end)
+        way = self.way(agent)
+        return len(way) == 1 and self.members[agent].robot.stands_on(way[0])
 
     def parked(self, agent: int) -> bool:
         return self.members[agent].status.at_rest and self.there(agent)
@@ -113,16 +118,25 @@ class Floor:
         return step
 
     @_under_lock
-    def release_passed_cells(self, agent: int) -> int:
-        """Free the cells that the robot is shown to have left, and return their number."""
-        robot, trail, passed = self.members[agent].robot, self.trails[agent], 0
-        while len(trail) > 1 and robot.has_reached(self.place(trail[0]), self.place(trail[1])):
-            self._origins[agent], passed = self.place(trail[0]).point, passed + 1
-            self.configuration.release(agent)
-        if passed:
+    def release_passed_cells(self, agent: int, *, early: bool) -> int:
+        """Free the cells that the robot is shown to have left, and return how many it has reached.
+
+        `early` frees one once the robot is well under way, so that the next can close up.
+        """
+        member, way, passed = self.members[agent], self.way(agent), 0
+        while len(way) > 1 and member.robot.has_reached(way[0], way[1]):
+            self._origins[agent], passed = way.pop(0).point, passed + 1
+            if self._left.pop(agent, None) is None:
+                self.configuration.release(agent)
+        if early and len(way) > 1 and agent not in self._left and member.status.busy:
+            share = (member.pose.centre - way[0].point) / (way[1].point - way[0].point)
+            if share.real > _UNDER_WAY:
+                self._left[agent] = self.trails[agent][0]
+                self.configuration.release(agent)
+        if len(member.held) != len(self.trails[agent]):
             self._publish([agent])
-        elif self.there(agent):
-            self._origins[agent] = self.way(agent)[0].point
+        if self.there(agent):
+            self._origins[agent] = way[0].point
             self._approaching.discard(agent)
         return passed
 
@@ -153,8 +167,8 @@ class Floor:
     def unseat(self, agent: int) -> None:
         """Take all cells from a robot. Its room still keeps the others off."""
         self._rules = None
-        self._waypoints.pop(agent, None)
-        self._origins.pop(agent, None)
+        for notes in (self._waypoints, self._origins, self._left):
+            notes.pop(agent, None)
         if pose := self.members[agent].status.pose:
             self._origins[agent] = pose.centre
         while self.trails[agent]:
@@ -167,7 +181,7 @@ class Floor:
     ) -> None:
         """Give each of `agents` its seat as its only cell, or its waypoint, or nothing."""
         for agent in agents:
-            if list(self.trails[agent]) != [seats.get(agent)]:
+            if agent in self._left or list(self.trails[agent]) != [seats.get(agent)]:
                 self.unseat(agent)
         for agent, cell in seats.items():
             if not self.trails[agent]:
@@ -185,7 +199,9 @@ class Floor:
     def _publish(self, agents: Iterable[int]) -> None:
         for agent in agents:
             member = self.members[agent]
-            member.held = tuple(place.node for place in self.way(agent) if place.node is not None)
+            member.held = tuple(
+                n for c in self.trails[agent] if (n := self.place(c).node) is not None
+            )
             if self._rules:
                 target = self._rules.targets.get(agent)
                 member.target = None if target is None else self.place(target).node

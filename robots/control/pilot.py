@@ -32,6 +32,7 @@ class Pilot:
     async def fly(self) -> None:
         floor, member = self._floor, self._member
         while True:
+            await self._traffic.turnstile.pass_through()
             async with floor.lock:
                 member.woken.clear()
                 self._prompted_at, member.prompted_at = member.prompted_at, None
@@ -70,7 +71,7 @@ class Pilot:
         self._troubles.obstructed(agent, blocker)
 
     def _release_passed_cells(self) -> None:
-        for _ in range(self._floor.release_passed_cells(self._agent)):
+        for _ in range(self._traffic.driving.release(self._floor, self._agent)):
             self._metrics.arrived(self._agent)
             self._troubles.advanced(self._agent)
 

@@ -60,7 +60,8 @@ class Regrouping:
                 await traffic.tick()
             else:
                 self._reserves -= seats.seats.keys()
-                self._reserves |= {agent for agent in seats.seats if floor.head(agent) is None}
+                seated = (agent for agent, trail in floor.trails.items() if trail)
+                self._reserves |= {agent for agent in seated if floor.head(agent) is None}
                 self._seated_for = len(goals), troubles.agents, troubles.given_up
                 return
         noun = floor.chassis.noun

@@ -5,7 +5,9 @@ import math
 from collections import Counter, deque
 from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
-from itertools import combinations, product
+from itertools import product
+
+import numpy as np
 
 from planner.online.roadmap import Roadmap
 from robots.control.rooms import closed_edges
@@ -60,12 +62,11 @@ def jammed_pairs(chassis: Chassis, poses: Mapping[int, Pose]) -> list[tuple[int,
     def hemmed_in(one: Pose, by: Pose) -> bool:
         return overlap(chassis.room_to(one, None), chassis.outline(by))
 
+    agents, centres = list(poses), np.array([pose.centre for pose in poses.values()])
+    near = np.triu(np.abs(centres[:, None] - centres) < 2.5 * chassis.radius, 1)
+    pairs = ((agents[i], agents[j]) for i, j in np.argwhere(near).tolist())
     return [
-        (a, b)
-        for (a, one), (b, other) in combinations(poses.items(), 2)
-        if abs(one.centre - other.centre) < 3 * chassis.radius
-        and hemmed_in(one, other)
-        and hemmed_in(other, one)
+        (a, b) for a, b in pairs if hemmed_in(poses[a], poses[b]) and hemmed_in(poses[b], poses[a])
     ]
 
 

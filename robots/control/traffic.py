@@ -6,7 +6,7 @@ from collections import defaultdict
 from robots.control.driving import DRIVINGS
 from robots.control.floor import Floor
 from robots.events import Notice, Stream
-from robots.waiting import wait_for
+from robots.waiting import Turnstile, wait_for
 
 _TICK = 0.25
 _BREATH = 0.01
@@ -19,6 +19,7 @@ class Traffic:
     def __init__(self, floor: Floor, stream: Stream) -> None:
         self.driving = DRIVINGS["look-ahead"]
         self.stream = stream
+        self.turnstile = Turnstile()
         self._floor = floor
         self._paused = False
         self._regrouping = True

@@ -56,7 +56,7 @@ class Troubles:
         self._updated_at = self._clock()
         self._cases = [_Case() for _ in floor.members]
         self._left_out: set[int] = set()
-        self._seated_again: set[int] = set()
+        self._seated_again: set[tuple[int, int]] = set()
 
     @property
     def agents(self) -> frozenset[int]:
@@ -110,15 +110,16 @@ class Troubles:
         self._cases[agent].stranded = cause
         self._floor.members[agent].robot.halt()
 
-    def seat_again(self) -> bool:
-        """Let a stuck robot have a new seat, once, if a parked one keeps it from trying again."""
+    def seat_again(self, obstacles: frozenset[int]) -> bool:
+        """Tell whether a robot needs a new seat, since one that will not move is in its way.
+
+        That is an obstacle that it has closed up to, or a parked one that keeps it from a retry.
+        """
         for agent, blocker in self.obstructions.items():
-            if (
-                self.stuck(agent)
-                and agent not in self._seated_again
-                and self._floor.parked(blocker)
-            ):
-                self._seated_again.add(agent)
+            if (agent, blocker) in self._seated_again or self._floor.bound_to_way(agent):
+                continue
+            if self._floor.parked(blocker) if self.stuck(agent) else blocker in obstacles:
+                self._seated_again.add((agent, blocker))
                 self._cases[agent].stuck = False
                 return True
         return False

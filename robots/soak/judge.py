@@ -58,7 +58,8 @@ def wrong_with(run: Run, fleet: Fleet, excused: Collection[str]) -> str | None:
 
 def _works(cube: SimulatedCube) -> bool:
     body = cube.body
-    return cube.host is not None and not (body.lifted or body.pinned or body.jammed)
+    hindered = body.lifted or body.pinned or body.jammed or cube.lagging
+    return cube.host is not None and not hindered
 
 
 def _stands_on(cube: SimulatedCube, layout: Layout, cell: int) -> bool:

@@ -91,7 +91,7 @@ def cube_chassis(
 ) -> CubeChassis:
     velocity, report_seconds = speed * UNITS_PER_SPEED_STEP, report_ms / 1000
     reaction, cramped = _COMMAND_DELAY + report_seconds, pitch < pitch_for(scatter)
-    spare = (pitch - MIN_PITCH) / 2
+    spare, exact = (pitch - MIN_PITCH) / 2, pitch_for(scatter) == MIN_PITCH
     return CubeChassis(
         noun="cube",
         radius=TURNING_RADIUS,
@@ -99,13 +99,12 @@ def cube_chassis(
         speed=velocity,
         reaction=reaction,
         look_ahead=_BRAKING_DISTANCE + velocity * (reaction + _LEEWAY),
+        closes_up=exact,
         turn_fixed=0.14,
         turn_per_radian=10 / velocity,
         noise=7,
         tolerance=max(ARRIVAL * math.sqrt(2), scatter * math.sqrt(2) + 2 * AXLE_AHEAD) + 5,
-        stall_seconds=0.7
-        + 100 / velocity
-        + (_TRIMMING_SECONDS if pitch_for(scatter) > MIN_PITCH else 0),
+        stall_seconds=0.7 + 100 / velocity + (0 if exact else _TRIMMING_SECONDS),
         speed_setting=speed,
         report_seconds=report_seconds,
         scatter=scatter,

@@ -44,8 +44,9 @@ async def find(
                 amiss.append(f"cube {each.id or each.address}: {each.problem}")
             elif (times := namesakes.pop(each.id, 0)) > 1:
                 amiss.append(f"{times} cubes have the id {each.id}; switch all but one of them off")
+    named = {each.id for each in heard}
     remedy = "switch each one off and on, and close the toio app"
-    if missing := [name for name in ids if all(each.id != name for each in heard)]:
+    if missing := [name for name in ids if name not in named]:
         amiss.append(f"no sign of cube {', '.join(missing)}; {remedy}")
     if len(spare) < others:
         amiss.insert(0, f"only {len(spare)} of {others} cubes were found; {remedy}")

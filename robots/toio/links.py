@@ -13,7 +13,7 @@ from robots.toio.cube import Cube
 from robots.toio.finding import backoff, connect, find, find_again
 from robots.toio.link import Link
 from robots.toio.radio import Radio, Sighting
-from robots.waiting import wait_for
+from robots.waiting import Turnstile, wait_for
 
 _SCAN_SECONDS, _SECOND_SCAN_SECONDS = 10.0, 1.0
 _QUIET_SECONDS = 2.0
@@ -64,6 +64,7 @@ class Links:
         self._keepers: dict[Cube, asyncio.Task[None]] = {}
         self._sightings: dict[Cube, Sighting] = {}
         self._outages: set[str] = set()
+        self._turnstile = Turnstile()
 
     async def open(self) -> list[str]:
         """Link each cube that is not linked yet, and say what is amiss with any others.
@@ -117,6 +118,7 @@ class Links:
 
         async def link(sighting: Sighting) -> None:
             cube = unlinked.get(str(sighting.id)) or self._new_cube(str(sighting.id))
+            await self._turnstile.pass_through()
             try:
                 cube.set_link(await connect(self._radio, sighting, cube.receive, _dropped(cube)))
             except (StateError, BluetoothError) as error:
@@ -166,6 +168,7 @@ class Links:
             else:
                 # Motor commands come first.
                 await asyncio.sleep(max(0, cube.writable_at - loop.time()) + protocol.WRITE_GAP)
+                await self._turnstile.pass_through()
                 if loop.time() >= cube.writable_at and COLOURS.get(cube.state) == colour:
                     await cube.write(protocol.Channel.LIGHT, protocol.light(shown := colour))
             silent = cube.on_mat and loop.time() - cube.heard_at > _SILENCE / 2

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterable, Iterator, Sequence
+from itertools import pairwise
 
 from robots.geometry import Pose, Room, bearing, turn_between
 from robots.robot import Place
@@ -21,6 +22,9 @@ Offer = tuple[Order, Room]
 
 _SHORTEST_DRIVE = ARRIVAL + 3
 """A target command ignores a goal that is nearer than this, in x and in y."""
+
+_SHORT_OF = 25.0
+"""A cube may stop this far before a cell, and still be able to get there by a target command."""
 
 _STRAIGHT = 0.02
 """Two edges are one leg if their directions differ by less than this many radians."""
@@ -48,6 +52,7 @@ class Steering:
 
     def offers(self, pose: Pose, way: Sequence[Place], intent: Iterable[Place]) -> Iterator[Offer]:
         """Yield the orders that would help now, the best first."""
+        way = _with_halts(way) if self.chassis.closes_up else way
         current, corner = self._orders.current, _leg_end(way, 0)
         if self._orders.pulsing:
             return
@@ -188,6 +193,16 @@ def encode(order: Order) -> bytes:
     return protocol.go_through(
         order.request, target, speed=order.speed, timeout=order.timeout, queued=order.queued
     )
+
+
+def _with_halts(way: Sequence[Place]) -> list[Place]:
+    """Add a place short of each, to drive to while the cube ahead has yet to make room."""
+    places = [way[0]]
+    for (start, _), end in pairwise(way):
+        if (length := axis_distance(start, end.point)) >= _SHORT_OF + _SHORTEST_DRIVE:
+            places.append(Place(end.point + (start - end.point) * _SHORT_OF / length))
+        places.append(end)
+    return places
 
 
 def _leg_end(way: Sequence[Place], first: int) -> int:

@@ -6,11 +6,11 @@ from ..endurance import looping_show
 from ..frames import playback_rate
 from ..service import control_latency, http_overhead, hundred_cubes, load_test
 from ..study import Case, Experiment, Figures, Scope
-from . import demos, planning, relays, vehicles
+from . import crowd, demos, planning, relays, vehicles
 
 
 def _single(measure: Callable[[], Figures], repeats: int) -> Experiment:
-    """Repeat a benchmark that starts a server of its own."""
+    """Repeat a benchmark that has one setting and one method."""
 
     def cases(scope: Scope) -> Iterator[Case]:
         return (Case({}, measure.__name__, seed, measure) for seed in scope.seeds(repeats, repeats))
@@ -49,6 +49,7 @@ EXPERIMENTS = {
     "http": _single(http_overhead, 3),
     "latency": _single(control_latency, 3),
     "hundred-cubes": _single(hundred_cubes, 1),
+    "crowd": _single(crowd.loop_rounds, 3),
     "vehicles": _single(vehicles.two_hundred_vehicles, 1),
     "relays": Experiment(relays.cases, ("seconds",), {"seconds": "local"}),
     "load": _single(load_test, 1),

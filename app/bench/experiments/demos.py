@@ -2,12 +2,12 @@
 
 from collections.abc import Iterator
 from functools import partial
-from typing import get_args
 
+import planner
 import robots
-from robots.options import Policy
+from robots.options import POLICIES, DrivingName, Policy
 
-from ..instances import random_instance, random_map
+from ..instances import random_map
 from ..study import Case, Figures, InvalidResultError, Scope
 
 _RANDOM = "random-8-by-8"
@@ -21,22 +21,34 @@ _SCENARIOS = [
     ("eight-bottleneck", "none", ()),
     (_RANDOM, "none", ()),
 ]
+_METHODS: list[tuple[Policy, DrivingName | None]] = [
+    *((policy, None) for policy in POLICIES),
+    ("mcp-flow", "look-ahead"),
+    ("mcp-ecbs-ta", "look-ahead"),
+]
 
 
 def demos(scope: Scope) -> Iterator[Case]:
     for name, delay, faults in _SCENARIOS:
         for seed in scope.seeds(10, 50):
-            for policy in get_args(Policy):
-                measure = partial(_drive, name, faults, policy, seed)
-                yield Case({"demo": name, "delay": delay}, policy, seed, measure)
+            for policy, driving in _METHODS:
+                method = f"{policy}, {driving}" if driving else policy
+                measure = partial(_drive, name, faults, policy, driving, seed)
+                yield Case({"demo": name, "delay": delay}, method, seed, measure)
 
 
-def _drive(name: str, faults: tuple[str, ...], policy: Policy, seed: int) -> Figures:
+def _drive(
+    name: str, faults: tuple[str, ...], policy: Policy, driving: DrivingName | None, seed: int
+) -> Figures:
     task = (
-        random_instance(random_map(8, 0.1, seed), 8, seed) if name == _RANDOM else robots.demo(name)
+        planner.random_instance(random_map(8, 0.1, seed), 8, seed)
+        if name == _RANDOM
+        else robots.demo(name)
     )
     scheduled = [robots.ScheduledFault.parse(fault) for fault in faults]
-    run = robots.run_headless(task, policy=policy, seed=seed, fast=True, faults=scheduled)
+    run = robots.run_headless(
+        task, policy=policy, seed=seed, fast=True, driving=driving, faults=scheduled
+    )
     if run.state != "finished" or run.contacts:
         raise InvalidResultError(f"{run.state} with {run.contacts} contacts: {run.reason}")
     return {

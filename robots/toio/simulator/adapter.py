@@ -23,7 +23,8 @@ PROPERTIES: dict[Channel, Any] = {
     Channel.CONFIG: ["write", "read", "notify"],
 }
 LONGEST_WRITE = 20
-_ADVERTISING_PERIOD = 0.1
+_ADVERTISING_PERIOD, _ADVERTISING_SLOTS = 0.1, 8
+"""Cubes keep no common time, so each is heard in its own part of the period."""
 _REMEMBERED_SECONDS = 30.0
 
 
@@ -137,16 +138,18 @@ class SimulatedAdapter:
         loop = asyncio.get_running_loop()
         began = loop.time()
 
-        def hear() -> None:
-            self._scan = loop.call_later(_ADVERTISING_PERIOD, hear)
-            for cube in self.world.cubes.values() if self.powered else ():
+        def hear(slot: int) -> None:
+            later = _ADVERTISING_PERIOD / _ADVERTISING_SLOTS
+            self._scan = loop.call_later(later, hear, (slot + 1) % _ADVERTISING_SLOTS)
+            cubes = list(self.world.cubes.values()) if self.powered else []
+            for cube in cubes[slot::_ADVERTISING_SLOTS]:
                 since = loop.time() - began - self.hears_after.get(cube.id, 0)
                 if _advertises(cube) and since >= 0:
                     self._seen_at[cube] = loop.time()
                     heard(cube, cube.name if since >= self.name_seconds else None)
 
         self.end_scan()
-        self._scan = loop.call_soon(hear)
+        self._scan = loop.call_soon(hear, 0)
 
     async def stop_scan(self) -> None:
         self.end_scan()

@@ -11,6 +11,7 @@ from robots.toio.chassis import (
     SENSOR,
     TOP_SPEED,
     TRACK,
+    TURNING_RADIUS,
     UNITS_PER_SPEED_STEP,
     axle,
 )
@@ -76,10 +77,9 @@ class Body:
 
     def touches(self, other: "Body") -> bool:
         """Two squares meet unless the direction of a side of one separates them."""
-        apart = other.centre - self.centre
-        if self.lifted or other.lifted or abs(apart) > BODY * math.sqrt(2):
+        if abs(other.axle - self.axle) > 2 * TURNING_RADIUS or self.lifted or other.lifted:
             return False
-        twist = other.heading / self.heading
+        apart, twist = other.centre - self.centre, other.heading / self.heading
         reach = BODY / 2 * (1 + abs(twist.real) + abs(twist.imag))
         views = (apart / self.heading, apart / other.heading)
         return all(max(abs(view.real), abs(view.imag)) <= reach for view in views)

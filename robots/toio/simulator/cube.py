@@ -76,6 +76,10 @@ class SimulatedCube:
             return not moving
         return not (self._has_news if self._sees_mat else self._reported)
 
+    @property
+    def lagging(self) -> bool:
+        return self._held_back is not None
+
     def attach(self, host: Host) -> None:
         self.host = host
         self._beat()

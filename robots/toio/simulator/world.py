@@ -8,6 +8,8 @@ from dataclasses import dataclass
 from itertools import product
 from typing import Literal
 
+import numpy as np
+
 from planner.errors import InputError
 from robots.geometry import Pose
 from robots.layout import Mat
@@ -54,7 +56,8 @@ class World:
             for name, pose in poses.items()
         }
         self._loop = asyncio.get_running_loop()
-        self._awake: dict[SimulatedCube, list[SimulatedCube]] = {}
+        self._awake: dict[SimulatedCube, list[SimulatedCube] | None] = {}
+        """Those that are stepped, each with the cubes near it, once it has looked round."""
         self._touching: set[frozenset[str]] = set()
         self._steps = 0
         self._stepped_to = 0.0
@@ -63,8 +66,7 @@ class World:
         """Put a cube somewhere else at once, as a hand does."""
         cube.body.place(pose)
         cube.disturbed()
-        for each in self._awake:
-            self._awake[each] = self._near(each)
+        self._awake = dict.fromkeys(self._awake)
 
     def has_room(self, cube: SimulatedCube, point: complex) -> bool:
         """Tell whether a hand could put the cube here without causing a crash itself."""
@@ -78,8 +80,7 @@ class World:
         if not self._awake:
             self._stepped_to = self._loop.time()
             self._loop.call_at(self._stepped_to + _STEP, self._step)
-        if cube not in self._awake:
-            self._awake[cube] = self._near(cube)
+        self._awake.setdefault(cube)
 
     def _step(self) -> None:
         """One step for each timer, so that a late loop still hears every report in turn."""
@@ -87,19 +88,22 @@ class World:
         self._steps += 1
         for cube in self._awake:
             cube.step(self._stepped_to, _STEP)
-        for turn, (cube, near) in enumerate(self._awake.items()):
-            if (self._steps + turn) % _STEPS_BETWEEN_LOOKS == 0:
-                near[:] = self._near(cube)
-            for other in near:
+        due = self._steps % _STEPS_BETWEEN_LOOKS == 0
+        self._look_round([cube for cube, near in self._awake.items() if due or near is None])
+        for cube, near in self._awake.items():
+            for other in near or ():
                 self._check_contact(cube, other)
         self._awake = {cube: near for cube, near in self._awake.items() if not cube.quiet}
         if self._awake:
             self._loop.call_at(self._stepped_to + _STEP, self._step)
 
-    def _near(self, cube: SimulatedCube) -> list[SimulatedCube]:
-        here = cube.body.axle
-        others = self.cubes.values()
-        return [each for each in others if abs(each.body.axle - here) < _NEAR and each is not cube]
+    def _look_round(self, lookers: list[SimulatedCube]) -> None:
+        if lookers:
+            cubes = list(self.cubes.values())
+            axles = np.array([cube.body.axle for cube in cubes])
+            for cube in lookers:
+                near = np.flatnonzero(np.abs(axles - cube.body.axle) < _NEAR).tolist()
+                self._awake[cube] = [cubes[index] for index in near if cubes[index] is not cube]
 
     def _check_contact(self, one: SimulatedCube, other: SimulatedCube) -> None:
         if one.body.touches(other.body):
