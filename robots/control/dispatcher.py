@@ -16,8 +16,8 @@ from robots.errors import GiveUpError
 from robots.geometry import Capsule
 
 _STANDSTILLS_BORNE = 4
-_FIRST_EFFORT, _LATER_EFFORT = 60_000, 6_000
-"""Search steps for the routes: about a quarter of a second, and a tenth of that in mid-run."""
+_EFFORT, _QUICK_EFFORT = 60_000, 6_000
+"""Search steps for the routes: about a quarter of a second before the clock starts, else less."""
 
 
 class Dispatcher:
@@ -39,8 +39,11 @@ class Dispatcher:
         """Make a solver that is still at work in its thread give up."""
         self._abandoned = True
 
-    async def reach(self, strategy: Strategy, on_planned: Callable[[], None] | None = None) -> None:
-        """Return once the goals, which may change meanwhile, are filled or no more can be."""
+    async def reach(self, strategy: Strategy, set_out: Callable[[], None] | None = None) -> None:
+        """Return once the goals, which may change meanwhile, are filled or no more can be.
+
+        `set_out` is called when the first plan is made.
+        """
         traffic, troubles, planned_for, standstills = self._traffic, self._troubles, None, 0
         while True:
             if traffic.regrouping:
@@ -51,10 +54,10 @@ class Dispatcher:
             if self._regrouping.needed(self._goals) or troubles.seat_again(obstacles):
                 traffic.regroup()
             elif self._floor.rules is None or wanted != planned_for:
-                if await self._plan(strategy, obstacles, first=planned_for is None):
-                    if on_planned and planned_for is None:
-                        on_planned()
-                    planned_for, self._calm_at = wanted, troubles.now
+                if await self._plan(strategy, obstacles, _EFFORT if set_out else _QUICK_EFFORT):
+                    if set_out:
+                        set_out()
+                    planned_for, set_out, self._calm_at = wanted, None, troubles.now
             elif self._done(obstacles):
                 return
             elif self._at_standstill(obstacles):
@@ -110,7 +113,7 @@ class Dispatcher:
                 return self._troubles.strand(agent, cause)
         raise GiveUpError(f"the {noun}s stand still, and seating them afresh does not help")
 
-    async def _plan(self, strategy: Strategy, obstacles: frozenset[int], *, first: bool) -> bool:
+    async def _plan(self, strategy: Strategy, obstacles: frozenset[int], effort: int) -> bool:
         """Robots drive on to the last cells that they hold, and the plan starts from those."""
         floor, goals, given_plan = self._floor, self._goals, self._given_plan
         async with floor.lock:
@@ -128,7 +131,7 @@ class Dispatcher:
                 cells=cells,
                 targets=goals,
                 motion=motion,
-                effort=_FIRST_EFFORT if first else _LATER_EFFORT,
+                effort=effort,
                 given_plan=None if closed else given_plan,
                 progress=self._check_wanted,
             )

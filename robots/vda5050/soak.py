@@ -9,7 +9,7 @@ from planner.errors import InputError
 from planner.graph import NamedGraph
 from planner.instance import Instance
 from robots.errors import StateError
-from robots.events import Listener, Run
+from robots.events import Contact, Event, Faulted, Listener, Run
 from robots.fleet import Fleet
 from robots.fleet_file import FleetSpec
 from robots.options import Policy, ProfileName
@@ -66,7 +66,7 @@ def random_layout(chance: random.Random, *, crowded: bool) -> NamedGraph:
 
 
 class _Trial:
-    """Every fault passes, so a run has no excuse for failing, unless its layout is crowded."""
+    """Every fault passes, so a run may fail only if it is crowded, or begun without a vehicle."""
 
     def __init__(self, fleet: Fleet, seed: int) -> None:
         self._fleet, self._seed = fleet, seed
@@ -76,7 +76,8 @@ class _Trial:
         self._count = chance.randint(2, 7)
         self._policy: Policy = "tswap" if self._crowded or chance.random() < 0.8 else "tswap-paper"
         self._mishaps = self._contacts = 0
-        fleet.subscribe(lambda event: self._note(event.event))
+        self._struck: set[str] = set()
+        fleet.subscribe(self._note)
 
     async def run(self) -> Verdict:
         fleet, violation = self._fleet, None
@@ -100,8 +101,10 @@ class _Trial:
             violation=f"vehicles touched {self._contacts} times" if self._contacts else violation,
         )
 
-    def _note(self, event: str) -> None:
-        self._contacts += event == "contact"
+    def _note(self, event: Event) -> None:
+        self._contacts += isinstance(event, Contact)
+        if isinstance(event, Faulted):
+            self._struck.add(event.cube)
 
     def _point(self, name: object) -> complex:
         return complex(*self._graph.positions[str(name)])
@@ -145,7 +148,8 @@ class _Trial:
             for ends in vehicle.lanes_given:
                 if set(ends) <= self._graph.positions.keys() and not self._is_lane(*ends):
                     return f"{vehicle.name} was sent from {ends[0]} to {ends[1]}, by no lane"
-        if run.state == "failed" and not self._crowded:
+        left_out = any(f"{name} is left out" in (run.reason or "") for name in self._struck)
+        if run.state == "failed" and not (self._crowded or left_out):
             return f"it failed: {run.reason}"
         for target in run.targets if run.state == "finished" else ():
             gaps = (abs(each.body.at - self._point(target)) for each in world.vehicles.values())

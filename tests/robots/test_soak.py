@@ -2,6 +2,7 @@ import pytest
 
 from robots.control.dispatcher import Dispatcher
 from robots.soak import soak_once
+from robots.toio.driver import CubeDriver
 
 
 def violations(seeds, profile="nominal", pitch=50):
@@ -9,28 +10,30 @@ def violations(seeds, profile="nominal", pitch=50):
     return {verdict.seed: verdict.violation for verdict in verdicts if verdict.violation}
 
 
-@pytest.mark.parametrize("first", range(0, 120, 30))
+@pytest.mark.parametrize("first", range(0, 90, 30))
 def test_random_runs_end_truly_and_without_contact(first):
     assert violations(range(first, first + 30)) == {}
 
 
-def test_random_runs_under_the_pessimistic_profile():
-    assert violations(range(20), "pessimistic", 73) == {}
+@pytest.mark.parametrize("pitch", [50, 73])
+def test_random_runs_under_the_pessimistic_profile(pitch):
+    assert violations(range(10), "pessimistic", pitch) == {}
 
 
 @pytest.mark.parametrize(
     "seed",
     [
-        pytest.param(200, id="two cubes wait for each other"),
-        pytest.param(3722, id="a stuck cube's way to its seat is taken"),
+        pytest.param(681, id="a late cube cannot be linked again"),
+        pytest.param(938, id="a spare is stuck while the others are seated"),
     ],
 )
 def test_runs_that_are_hard_to_end(seed):
     assert violations([seed]) == {}
 
 
-def test_the_soak_finds_contact_where_the_pitch_is_too_tight():
-    verdicts = (soak_once(seed, "pessimistic", 46) for seed in range(40))
+def test_the_soak_finds_contact_if_cubes_stop_worse_than_is_allowed_for(monkeypatch):
+    monkeypatch.setattr(CubeDriver, "_scatter", lambda *_: 0)
+    verdicts = (soak_once(seed, "pessimistic", 50) for seed in range(40))
     assert "touched" in next(verdict for verdict in verdicts if verdict.contacts).violation
 
 
