@@ -64,7 +64,7 @@ class Auction:
         before, after = numbers[:, :-1][linked], numbers[:, 1:][linked]
         slots[after, CAME], slots[before, GOES] = before - after, after - before
         cut = np.flatnonzero(~linked[:, -1])
-        self._for_sale = numbers[cut, linked[cut].sum(axis=1)]
+        self._for_sale: Ints = numbers[cut, linked[cut].sum(axis=1)]
         slots[self._for_sale, GOES] = OPEN
         self._ends = ends = zero[instance.targets] + self._horizon
         self._bidders = ends[slots[ends, CAME] == 0].astype(np.uint32)
@@ -119,8 +119,7 @@ class Auction:
             here = slots.take(at, axis=0)
             now[rows], onward = here[:, VERTEX], here[:, GOES] != OPEN
             at, rows = (at + here[:, GOES])[onward], rows[onward]
-        by_agent: Ints = trails.T.copy()
-        return by_agent
+        return trails.T.copy()
 
     def _entered(self, slots: Ints | Indices) -> Flags:
         entered: Flags = self._market.shut[slots >> 3] >> (slots & 7) & 1 == 1
