@@ -23,8 +23,9 @@ class Hooks(NamedTuple):
 
 
 class Simulator(Protocol):
-    world: Any
-    """The true state, for tests."""
+    @property
+    def world(self) -> Any:
+        """The true state, for tests."""
 
     def inject(self, robot: str, kind: FaultKind, seconds: float | None) -> None:
         """Give a robot a fault, which without `seconds` lasts for good."""

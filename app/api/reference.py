@@ -107,8 +107,8 @@ def _type(schema: Json) -> str:
         member = _type(schema.get("items", {}))
         is_pair = schema.get("minItems") == schema.get("maxItems") == 2
         return f"[{member}, {member}]" if is_pair else f"[{member}, …]"
-    if isinstance(member := schema.get("additionalProperties"), Mapping):
-        return f"{{name: {_type(member)}}}"
+    if isinstance(value := schema.get("additionalProperties"), Mapping):
+        return f"{{name: {_type(value)}}}"
     bounds = [f"{word} {schema[key]:g}" for key, word in _BOUNDS.items() if key in schema]
     kind = "file" if schema.get("format") == "binary" else schema.get("type", "any")
     return " ".join([escape(kind), *bounds])

@@ -119,7 +119,8 @@ class Auction:
             here = slots.take(at, axis=0)
             now[rows], onward = here[:, VERTEX], here[:, GOES] != OPEN
             at, rows = (at + here[:, GOES])[onward], rows[onward]
-        return trails.T.copy()
+        by_agent: Ints = trails.T.copy()
+        return by_agent
 
     def _entered(self, slots: Ints | Indices) -> Flags:
         entered: Flags = self._market.shut[slots >> 3] >> (slots & 7) & 1 == 1
