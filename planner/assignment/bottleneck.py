@@ -15,8 +15,8 @@ from planner.instance import Instance
 SPARSE_FROM = 2**16, 100
 """The vertices, in all and for each agent, from which searching for pairs beats flooding."""
 
-BIDDING_FROM = 5
-"""The rounds of a flood from which few agents are within the limit of any one target."""
+BIDDING_FROM = 5, 500
+"""Bids pay from this many rounds in a flood, on a map of this many squares as wide as the limit."""
 
 _EFFORT_PER_ENTRY = 20  # Bidding takes about as long as two floods,
 _EFFORT_PER_ROUND = 50_000  # or less, when few targets bid.
@@ -35,10 +35,12 @@ def bottleneck(instance: Instance, budget: Budget) -> tuple[Matching, int]:
     if len(starts) == len(targets):
         limit = max(limit, int(distances_from(graph, targets)[starts].max()))
     floods, auction = Floods(instance, matching, budget), Auction(graph, matching, budget)
+    rounds, squares = BIDDING_FROM
     while NONE in matching.agent_of:
         budget.lower_bound = limit
         next_limit = floods.flood(limit)
-        prices = floods.rounds_by_agent() if floods.rounds >= BIDDING_FROM else None
+        bids_pay = floods.rounds >= rounds and len(graph) >= squares * limit**2
+        prices = floods.rounds_by_agent() if bids_pay else None
         floods.drain(limit)
         if prices is not None:
             bidders = np.sort(floods.reached[matching.agent_of[floods.reached] == NONE])

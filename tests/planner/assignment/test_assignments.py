@@ -36,7 +36,7 @@ def test_lengths_are_true_distances_and_the_bound_is_the_bottleneck(name, instan
 
 METHODS = {
     "floods": {},
-    "bids": {"bottleneck.BIDDING_FROM": 1, "bidding._ROWS_PER_VERTEX": 1},
+    "bids": {"bottleneck.BIDDING_FROM": (1, 0), "bidding._ROWS_PER_VERTEX": 1},
     "pairs": {"bottleneck.SPARSE_FROM": (0, 0), "sparse._SWEEPS": 10**6},
     "pairs, then floods": {"bottleneck.SPARSE_FROM": (0, 0), "sparse._BATCH": 2},
 }
