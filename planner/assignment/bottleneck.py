@@ -18,7 +18,7 @@ SPARSE_FROM = 2**16, 100
 BIDDING_FROM = 5, 500
 """Bids pay from this many rounds in a flood, on a map of this many squares as wide as the limit."""
 
-_EFFORT_PER_ENTRY = 20  # Bidding takes about as long as two floods,
+_EFFORT_PER_ENTRY = 10  # Bidding takes about as long as a flood and a drain,
 _EFFORT_PER_ROUND = 50_000  # or less, when few targets bid.
 
 
