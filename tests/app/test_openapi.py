@@ -44,7 +44,7 @@ def test_every_event_is_as_the_document_types_it(server, api):
     document = api.get(f"{server.url}/openapi.json").json()
     stream = document["paths"]["/api/v1/events"]["get"]["responses"]["200"]["content"]
     validator = jsonschema_rs.validator_for({**document, **stream["text/event-stream"]["schema"]})
-    run = start_run(api, demo="time-independence")
+    run = start_run(api, demo="two-small-mat")
     run_when_over(api, run)
     events = [api.get("/fleet").json(), {"event": "heartbeat"}, *trace_of(api, run)]
     assert {event["event"] for event in events} >= {"start", "pose", "cube", "swap", "run"}

@@ -79,9 +79,10 @@ def test_without_bluetooth_the_doctor_says_so_in_a_line(folder):
     assert "no D-Bus" in line
 
 
-def test_the_soak_counts_its_runs_and_fails_on_a_violation(tswap):
+def test_the_soak_counts_its_runs_and_fails_on_a_violation(tswap, monkeypatch):
     clean = tswap("soak", "--runs", 3, "--format", "json")
     assert (clean.status, clean.json()["runs"], clean.json()["violations"]) == (0, 3, [])
-    tight = tswap("soak", "--runs", 3, "--profile", "pessimistic", "--pitch", 44)
-    assert tight.status == 1
-    assert int(tight.table()["violations"]) == tight.out.count("seed ") > 0
+    monkeypatch.setattr("robots.soak._HUNG_AFTER", 1)
+    late = tswap("soak", "--runs", 3, "--profile", "pessimistic", "--pitch", 44)
+    assert late.status == 1
+    assert int(late.table()["violations"]) == late.out.count("seed ") > 0

@@ -208,7 +208,7 @@ def test_an_instance_goes_from_the_planner_to_the_fleet(planner, api):
 
 
 def test_a_target_swap_is_logged_and_drawn(fleet, api):
-    fleet.start("time-independence")
+    fleet.start("two-small-mat")
     fleet.expect_run("Finished")
     expect(fleet["#log"]).to_contain_text("swapped targets")
     run = run_now(api)

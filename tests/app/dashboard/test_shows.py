@@ -25,7 +25,7 @@ def add_text(editor, text):
 
 
 def test_a_show_is_built_undone_saved_reopened_and_deleted(editor, api):
-    steps = editor["#steps .title:visible"]
+    steps, earlier_run = editor["#steps .title:visible"], run_now(api)
     editor.button("Add Ring").click()
     add_text(editor, "hi 5")
     add_text(editor, "<b>")
@@ -39,7 +39,7 @@ def test_a_show_is_built_undone_saved_reopened_and_deleted(editor, api):
     editor.page.keyboard.press("Control+z")
     grid.expect(3.4, 3, "floor")
     editor.button("Done").click()
-    assert run_now(api) is None or run_now(api)["state"] == "stopped"
+    assert run_now(api) == earlier_run
 
     editor.button("Move step 3 up").click()
     expect(editor.button("Move step 2 up")).to_be_focused()

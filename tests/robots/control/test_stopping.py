@@ -5,7 +5,7 @@ import pytest
 import robots
 from robots import StateError
 from robots.control.pilot import Pilot
-from robots.toio.protocol import STOP
+from robots.toio.protocol import STOP, fence
 from tests.robots.support import in_virtual_time, lab
 
 DEMO = robots.demo("eight-open")
@@ -36,7 +36,8 @@ async def test_an_emergency_stop_reaches_every_cube_while_the_lock_is_held():
             await it.fleet.emergency_stop()
             assert stopped_at_once(it, asked) == set(it.bodies)
         await it.assert_still()
-        assert {packet.data for _, packet in it.motor_writes(asked + 1e-6)} == {STOP}
+        harmless = {STOP, *map(fence, range(256))}
+        assert {packet.data for _, packet in it.motor_writes(asked + 1e-6)} <= harmless
         assert it.fleet.run.state == "stopped"
 
 

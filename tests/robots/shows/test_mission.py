@@ -149,7 +149,7 @@ async def test_two_cubes_pushed_together_hold_nobody_up_and_rejoin_once_parted()
         await formations(here)
         await set_down(101 + 75j)
         assert (await formations(here, 3)).elapsed_seconds < 25
-        assert to_change(here) == [("a1A", "stuck"), ("b1A", "stuck")]
+        assert to_change(here) == [("b1A", "stuck")]  # The other stands on its cell.
         await set_down(225 + 75j)
         await here.until(lambda: not to_change(here))
         assert len((await formations(here)).targets) == 4
