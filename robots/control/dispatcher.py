@@ -59,7 +59,9 @@ class Dispatcher:
                         set_out()
                     planned_for, set_out, self._calm_at = wanted, None, troubles.now
             elif self._done(obstacles):
-                return
+                if not (self._regrouping.has_reserve(self._goals) and self.empty_goals()):
+                    return
+                traffic.regroup()
             elif self._at_standstill(obstacles):
                 if (standstills := standstills + 1) > _STANDSTILLS_BORNE:
                     self._give_one_up()

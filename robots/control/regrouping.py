@@ -27,10 +27,15 @@ class Regrouping:
         agents = range(len(floor.members))
         if any(not floor.trails[agent] for agent in agents if agent not in troubled):
             return True
-        if not self._reserves - troubled or self._seated_for == (len(goals), troubled, given_up):
+        if not self.has_reserve(goals):
             return False
         on_map = sum(floor.head(agent) is not None for agent in agents if agent not in given_up)
         return on_map < max(self._crew, len(goals))
+
+    def has_reserve(self, goals: Sequence[int]) -> bool:
+        """Tell whether a robot waits in a bay, and things have changed since it was left there."""
+        troubled, given_up = self._troubles.agents, self._troubles.given_up
+        return bool(self._reserves - troubled) and self._seated_for != (goals, troubled, given_up)
 
     async def seat_all(self, goals: Sequence[int]) -> None:
         """Repeat rounds of straight moves until every robot that can move stands on a seat."""
@@ -62,7 +67,7 @@ class Regrouping:
                 self._reserves -= seats.seats.keys()
                 seated = (agent for agent, trail in floor.trails.items() if trail)
                 self._reserves |= {agent for agent in seated if floor.head(agent) is None}
-                self._seated_for = len(goals), troubles.agents, troubles.given_up
+                self._seated_for = goals, troubles.agents, troubles.given_up
                 return
         noun = floor.chassis.noun
         raise GiveUpError(f"the {noun}s do not come to rest on cells; check the floor and wheels")
@@ -94,6 +99,7 @@ class Regrouping:
             obstacles=[floor.rooms[agent] for agent in sorted(kept)],
             dead=[floor.rooms[agent] for agent in sorted(given_up)],
             taken={cell for agent in kept for cell in floor.trails[agent]},
+            dead_cells={cell for agent in given_up for cell in floor.trails[agent]},
             awaited=[c for c in map(floor.head, kept - given_up) if c is not None],
             goals=goals,
             crew=max(self._crew, len(goals)),

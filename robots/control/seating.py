@@ -39,6 +39,8 @@ class Scene:
     dead: Sequence[Room]
     """Those of the obstacles that will stay."""
     taken: Collection[int]
+    dead_cells: Collection[int]
+    """Those of the taken cells that will stay so."""
     awaited: Sequence[int]
     """The cells of robots that are in trouble, but expected back."""
     goals: Sequence[int]
@@ -74,13 +76,14 @@ def next_round(scene: Scene) -> Round:
     if not scene.chassis.roams:
         seats = {cell: agent for agent, cell in scene.settled.items() if cell not in scene.taken}
         return Round({agent: cell for cell, agent in seats.items()})
-    for bays_first in (False, True):
-        usher = _Usher(scene)
-        usher.seat(bays_first=bays_first)
-        if usher.round.movers or len(usher.round.seats) == len(scene.poses):
-            return usher.round
     usher = _Usher(scene)
     usher.seat(bays_first=False)
+    if usher.round.movers or len(usher.round.seats) == len(scene.poses):
+        return usher.round
+    other = _Usher(scene)
+    other.seat(bays_first=True)
+    if len(other.round.seats) > len(usher.round.seats):  # Or the next round would undo it.
+        return other.round
     usher.unblock()
     return usher.round
 
@@ -95,16 +98,20 @@ class _Usher:
         self._bays = range(len(layout.points), len(self._points))
         self._occupant: dict[int, int] = {}
         self._rooms = {agent: chassis.outline(pose) for agent, pose in scene.poses.items()}
-        on_map = min(len(scene.poses), max(0, scene.crew - len(scene.awaited)))
-        self._to_park = len(scene.poses) - on_map
-        self._vacancies = on_map - len(scene.poses.keys() - scene.reserves)
         # A reserve must step in on the side of a dead robot where it is missed.
-        dead = scene.dead if scene.reserves else ()
-        self._roadmap = Roadmap(layout.graph, closed_edges(layout, chassis, (), dead))
+        cut = closed_edges(layout, chassis, scene.dead_cells, scene.dead) if scene.reserves else ()
+        self._roadmap = Roadmap(layout.graph, cut)
         # Each piece of the map needs as many robots as it has goals; the rest may sit anywhere.
         region, goals = self._roadmap.region, filter(self._is_clear, scene.goals)
         self._needed = Counter(region[goal] for goal in goals)
         self._needed -= Counter(region[cell] for cell in scene.awaited)
+        crew = max(0, scene.crew - len(scene.awaited))
+        if scene.reserves:  # One comes for each robot that stands in a piece with no goal for it.
+            standing = Counter(region[c] for c in scene.settled.values() if c in self._cells)
+            crew = max(crew, (standing | self._needed).total())
+        on_map = min(len(scene.poses), crew)
+        self._to_park = len(scene.poses) - on_map
+        self._vacancies = on_map - len(scene.poses.keys() - scene.reserves)
         self._on_map, self._spares = on_map, max(0, on_map - self._needed.total())
         if self._to_park > (bays := sum(map(self._is_clear, self._bays))):
             self._on_map += self._to_park - bays
@@ -142,7 +149,8 @@ class _Usher:
 
     def _is_clear(self, cell: int) -> bool:
         room = self._chassis.room_to(Pose(self._points[cell], 0), None)
-        return not any(overlap(room, dead) for dead in self._scene.dead)
+        dead_cells, dead = self._scene.dead_cells, self._scene.dead
+        return cell not in dead_cells and not any(overlap(room, each) for each in dead)
 
     def _is_wanted(self, cell: int) -> bool:
         if cell in self._scene.taken:

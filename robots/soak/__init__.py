@@ -4,9 +4,9 @@ import asyncio
 from contextlib import suppress
 from dataclasses import dataclass
 
-from planner.errors import InputError
+from planner.errors import InputError, Node
 from robots.errors import StateError
-from robots.events import Event, Faulted, Listener, Notice, Run, RunChanged
+from robots.events import CubeChanged, Event, Faulted, Listener, Notice, Run, RunChanged
 from robots.fleet import Fleet
 from robots.options import ProfileName, RunState
 from robots.soak.judge import wrong_with
@@ -50,6 +50,7 @@ class _Trial:
         self._fleet, self._scenario = fleet, scenario
         self._clock = asyncio.get_running_loop().time
         self._handled_at: dict[str, float] = {}
+        self._last_held: dict[str, tuple[Node, ...]] = {}
         self._stop_asked = self._faulted = False
         self._happened = 0
         self._lag_ends_at = 0.0
@@ -113,6 +114,8 @@ class _Trial:
             self._faulted |= event.fault != "glitch"
             if event.fault in ("lift", "push", "carry"):
                 self._handled_at[event.cube] = self._clock()
+        elif isinstance(event, CubeChanged) and event.held:
+            self._last_held[event.cube] = event.held
         elif isinstance(event, Notice) and event.level != "info" and not self._faulted:
             self._violation = self._violation or f"a false alarm: {event.message}"
         elif isinstance(event, RunChanged) and (run := event.record).over and not self._violation:
@@ -121,4 +124,4 @@ class _Trial:
             else:
                 since = self._clock() - _UNNOTICED
                 excused = [cube for cube, at in self._handled_at.items() if at > since]
-                self._violation = wrong_with(run, self._fleet, excused)
+                self._violation = wrong_with(run, self._fleet, excused, self._last_held)

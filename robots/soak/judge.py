@@ -1,7 +1,8 @@
 """Judges how a run ended, from where the simulated bodies truly are."""
 
-from collections.abc import Collection
+from collections.abc import Collection, Mapping, Sequence
 
+from planner.errors import Node
 from robots.events import Run
 from robots.fleet import Fleet
 from robots.geometry import distance_to_segment
@@ -13,10 +14,12 @@ _ON_TARGET = ARRIVAL + 6
 """The specification's slack, plus the noise in a report and the coasting after it."""
 
 _DEAD_CUBES_REACH = 1.5
-"""In pitches. A dead cube closes the lanes from where it was last seen to the cells it holds."""
+"""In pitches. A dead cube closes the lanes from where it was last seen to its last cells."""
 
 
-def wrong_with(run: Run, fleet: Fleet, excused: Collection[str]) -> str | None:
+def wrong_with(
+    run: Run, fleet: Fleet, excused: Collection[str], last_held: Mapping[str, Sequence[Node]]
+) -> str | None:
     """Return what is untrue about the end of a run. `excused` cubes were handled just before it."""
     layout, world = fleet.simulation
     cubes = list(world.cubes.values())
@@ -28,7 +31,7 @@ def wrong_with(run: Run, fleet: Fleet, excused: Collection[str]) -> str | None:
         return None
     # One that never answers can be driven only until it is first stopped on its way.
     mute = [cube for cube in cubes if f"cube {cube.id} does not answer" in (run.reason or "")]
-    dead = [cube for cube in cubes if not _works(cube) or (cube in mute and not cube.answers)]
+    dead = [c for c in cubes if not _works(c) or c.id in excused or (c in mute and not c.answers)]
     if not any(cube.id in (run.reason or "") for cube in dead):
         return f"it failed without a dead cube to blame: {run.reason}"
     # A dead cube can box another in before it has reached the map.
@@ -42,14 +45,14 @@ def wrong_with(run: Run, fleet: Fleet, excused: Collection[str]) -> str | None:
         (complex(status.x or 0, status.y or 0), layout.points[layout.graph.vertex(node)])
         for status in fleet.snapshot().cubes
         if world.cubes[status.id] in dead
-        for node in status.held
+        for node in last_held.get(status.id, ())
     ]
-    clear = {
-        cell
-        for cell, point in enumerate(layout.points)
-        if all(distance_to_segment(point, *way) > reach for way in closed)
-    }
-    for cube in spares:
+
+    def is_clear(point: complex) -> bool:
+        return all(distance_to_segment(point, *way) > reach for way in closed)
+
+    clear = {cell for cell, point in enumerate(layout.points) if is_clear(point)}
+    for cube in (cube for cube in spares if is_clear(cube.body.centre)):
         within_reach = clear if cube in parked else _flood(layout, _cell_of(cube, layout), clear)
         if missed := within_reach.intersection(empty):
             return f"it failed, though cube {cube.id} could reach {layout.nodes(missed)}"

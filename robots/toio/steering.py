@@ -41,6 +41,7 @@ _SAFE_TURN, _SAFE_TURN_IF_LAME = 105, 25
 """Degrees that a cube can turn in about its usual room, even if it swings round a jammed wheel."""
 
 _SWUNG = 7.0
+_NOT_YET_TURNING = 5
 
 
 class Steering:
@@ -86,10 +87,13 @@ class Steering:
         """A sound cube turns about its axle, and one with a jammed wheel gets nowhere."""
         if order := self._orders.current:
             moved = abs(axle(pose) - axle(order.origin))
-            if order.angle is not None:
-                self._lame |= moved > _SWUNG
+            turned = abs(turn_between(order.origin.angle, pose.angle))
+            if self._turned_from and turned < _NOT_YET_TURNING:
+                self._turned_from = pose  # It may still be rolling out from its last drive.
+            elif self._turned_from:
+                self._lame |= abs(axle(pose) - axle(self._turned_from)) > _SWUNG
             elif order.pulse and moved > _SWUNG:
-                self._lame = abs(turn_between(order.origin.angle, pose.angle)) > 3 * _WORTH_AIMING
+                self._lame = turned > 3 * _WORTH_AIMING
             elif moved > 4 * _SWUNG:
                 self._lame = False
 

@@ -23,8 +23,9 @@ def test_random_runs_under_the_pessimistic_profile(pitch):
 @pytest.mark.parametrize(
     "seed",
     [
-        pytest.param(681, id="a late cube cannot be linked again"),
-        pytest.param(938, id="a spare is stuck while the others are seated"),
+        pytest.param(1664, id="a cube is trapped in a lifted one's room"),
+        pytest.param(1969, id="a fast cube turns back while it still rolls"),
+        pytest.param(4963, id="a dead cube's cells cut the map in two"),
     ],
 )
 def test_runs_that_are_hard_to_end(seed):

@@ -44,6 +44,12 @@ def test_the_simulated_seconds_rank_the_policies_as_documented():
     assert flow < paper
 
 
+def test_the_search_for_routes_gains_a_tenth_and_more(monkeypatch):
+    searched = mean("eight-open", "tswap")
+    monkeypatch.setattr("robots.control.dispatcher._EFFORT", 0)
+    assert 1.1 * searched < mean("eight-open", "tswap")
+
+
 def test_a_slow_cube_holds_the_other_up_only_under_mcp():
     slow = [ScheduledFault.parse("0:slow:0:inf")]
     ours, mcp = (

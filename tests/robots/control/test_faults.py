@@ -90,6 +90,17 @@ async def test_without_a_spare_the_run_fills_what_it_can_and_names_the_rest(faul
         assert it.empty_targets() == [(9, 0)]
 
 
+@pytest.mark.parametrize("seconds", [0.5, 0.6, 0.8, 0.9])
+@in_virtual_time
+async def test_a_cube_that_has_closed_up_behind_a_pinned_one_goes_round_it(seconds):
+    async with lab(IMPATIENT) as it:
+        await it.set_out(task(["." * 7] * 3, [[1, 1], [0, 1]], [[6, 1], [5, 1]]), seconds)
+        it.fleet.inject("a1A", "hold")
+        await it.fleet.wait()
+        assert len(it.empty_targets()) == 1
+        assert "nobody gets on" not in it.notices()
+
+
 @in_virtual_time
 async def test_a_pinned_cube_that_is_then_pushed_is_seated_afresh():
     async with lab() as it:

@@ -81,6 +81,14 @@ async def test_more_targets_call_spares_in():
 
 
 @in_virtual_time
+async def test_a_spare_takes_a_target_that_the_others_cannot_reach():
+    async with lab(PAIR) as it:
+        await it.set_out(task(["...@."], [[0, 0]], [[2, 0]]))
+        await it.fleet.retarget([[4, 0]])
+        await it.assert_finishes()
+
+
+@in_virtual_time
 async def test_spares_park_beside_a_graph():
     positions = {"a": [150, 250], "b": [250, 250], "c": [300, 150]}
     graph = {"edges": [["a", "b"], ["b", "c"]], "positions": positions}

@@ -5,8 +5,9 @@ import pytest
 from robots.geometry import Capsule, Pose, overlap
 from robots.robot import Place
 from robots.toio.chassis import cube_chassis
+from robots.toio.cube import Cube
 from robots.toio.orders import Order, Orders
-from robots.toio.protocol import Outcome, Reply
+from robots.toio.protocol import OffMat, Outcome, Position, Reply
 from robots.toio.steering import Steering
 
 CHASSIS = cube_chassis()
@@ -111,11 +112,14 @@ def test_a_position_ends_only_orders_that_cannot_have_led_there(goals, seen_at, 
     assert len(orders.unanswered) == left
 
 
-def test_a_cube_that_was_carried_to_a_goal_may_not_have_had_its_orders():
-    orders = sent(150 + 100j, 200 + 100j)
-    orders.lose_track()
-    orders.locate(200 + 100j, 1, still=True)
-    assert len(orders.unanswered) == 2
+async def test_a_cube_that_was_carried_to_a_goal_may_not_have_had_its_orders():
+    cube = Cube("a1A")
+    cube.receive(Position(100, 100, 0))
+    cube.orders = sent(150 + 100j, 200 + 100j)
+    for message in (OffMat(), Position(200, 100, 0), Position(200, 100, 0)):
+        cube.receive(message)
+    assert cube.pose.centre == 200 + 100j
+    assert len(cube.orders.unanswered) == 2
 
 
 @pytest.mark.parametrize(("to_go", "queued"), [(40, True), (60, False), (200, False)])
