@@ -64,7 +64,7 @@ class Auction:
         before, after = numbers[:, :-1][linked], numbers[:, 1:][linked]
         slots[after, CAME], slots[before, GOES] = before - after, after - before
         cut = np.flatnonzero(~linked[:, -1])
-        self._for_sale: Ints = numbers[cut, linked[cut].sum(axis=1)]
+        self._for_sale = numbers[cut, linked[cut].sum(axis=1)]
         slots[self._for_sale, GOES] = OPEN
         self._ends = ends = zero[instance.targets] + self._horizon
         self._bidders = ends[slots[ends, CAME] == 0].astype(np.uint32)
@@ -127,8 +127,9 @@ class Auction:
         return entered
 
     def _sources(self) -> Ints:
-        self._for_sale = self._for_sale[self._slots[self._for_sale, GOES] == OPEN]
-        return self._for_sale
+        unsold: Ints = self._for_sale[self._slots[self._for_sale, GOES] == OPEN]
+        self._for_sale = unsold
+        return unsold
 
     def _bid(self, move: int, refund: bool, effort: int) -> None:
         """The dearest goes first, since it has the least choice."""
