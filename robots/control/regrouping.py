@@ -41,17 +41,19 @@ class Regrouping:
         """Repeat rounds of straight moves until every robot that can move stands on a seat."""
         floor, traffic, troubles = self._floor, self._traffic, self._troubles
         jammed_at, failures, rounds_left = None, Counter[int](), 5 * len(floor.members) + 20
+        earlier: list[Round] = []
         async with floor.lock:
             floor.drop_rules()
         while rounds_left:
             while not self._at_rest():
                 await traffic.tick()
             scene = self._scene(goals)
-            seats = await asyncio.to_thread(next_round, scene)
+            seats = await asyncio.to_thread(next_round, scene, earlier)
             if not await self._hand_out(scene, seats):
                 rounds_left -= 1
             elif seats.movers:
                 jammed_at, rounds_left = None, rounds_left - 1
+                earlier.append(seats)
                 failures.update(await self._let_move(seats.movers))
                 for agent in [agent for agent in seats.movers if failures[agent] >= _TRIES]:
                     troubles.strand(agent, self._no_way(agent))

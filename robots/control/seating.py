@@ -72,7 +72,8 @@ def jammed_pairs(chassis: Chassis, poses: Mapping[int, Pose]) -> list[tuple[int,
     ]
 
 
-def next_round(scene: Scene) -> Round:
+def next_round(scene: Scene, earlier: Collection[Round] = ()) -> Round:
+    """A way out that is among the `earlier` rounds has been tried in vain."""
     if not scene.chassis.roams:
         seats = {cell: agent for agent, cell in scene.settled.items() if cell not in scene.taken}
         return Round({agent: cell for cell, agent in seats.items()})
@@ -82,7 +83,8 @@ def next_round(scene: Scene) -> Round:
         return usher.round
     other = _Usher(scene)
     other.seat(bays_first=True)
-    if len(other.round.seats) > len(usher.round.seats):  # Or the next round would undo it.
+    helps = other.round.movers or len(other.round.seats) == len(scene.poses)
+    if helps and other.round not in earlier:
         return other.round
     usher.unblock()
     return usher.round

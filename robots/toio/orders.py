@@ -3,10 +3,11 @@
 A write can be lost, or late by any time, but never overtakes another. So time alone ends nothing.
 """
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from itertools import combinations
 
-from robots.geometry import Pose, Room, distance_to_segment
+from robots.geometry import Capsule, Pose, Room, distance_to_segment
 from robots.robot import Place
 from robots.toio.chassis import ARRIVAL, CubeChassis, axis_distance, axle
 from robots.toio.protocol import Outcome, Reply
@@ -38,6 +39,8 @@ class Order:
     angle: float | None = None
     pulse: Pulse | None = None
     queued: bool = False
+    swing: Sequence[Capsule] = ()
+    """More room, until a wide turn is done: a jammed wheel would swing the cube through it."""
     request: int = 0
     live: bool = True
     """We still want it carried out. One that is called off may be obeyed all the same."""
@@ -90,7 +93,8 @@ class Orders:
         here = axle(pose)
         goals = [order.goal for order in self.outstanding if order.goal is not None]
         legs = combinations([here, *goals], 2) if goals else [(here, here)]
-        return [capsule for leg in legs for capsule in chassis.sweep(*leg)]
+        swings = [capsule for order in self.outstanding for capsule in order.swing]
+        return [capsule for leg in legs for capsule in chassis.sweep(*leg)] + swings
 
     def add(self, order: Order) -> None:
         self._tracked |= not self.outstanding

@@ -86,6 +86,8 @@ class Steering:
     def watch_wheels(self, pose: Pose) -> None:
         """A sound cube turns about its axle, and one with a jammed wheel gets nowhere."""
         if order := self._orders.current:
+            if order.goal is not None and abs(self._turn_to(pose, order.goal)) < _WORTH_AIMING:
+                order.swing = ()
             moved = abs(axle(pose) - axle(order.origin))
             turned = abs(turn_between(order.origin.angle, pose.angle))
             if self._turned_from and turned < _NOT_YET_TURNING:
@@ -134,7 +136,7 @@ class Steering:
         if abs(turn) <= self._safe_turn:
             yield order, room
             return
-        yield order, room + pivot_room(pose)
+        yield _swinging(order, room)
         if self._orders.current is None:
             yield self._turn(pose, math.copysign(min(90, self._safe_turn), turn))
 
@@ -163,7 +165,7 @@ class Steering:
         if abs(degrees) <= _SAFE_TURN:
             yield order, room
         else:
-            yield order, room + pivot_room(pose)
+            yield _swinging(order, room)
             yield self._turn(pose, math.copysign(90, degrees))
 
     @property
@@ -197,6 +199,11 @@ def encode(order: Order) -> bytes:
     return protocol.go_through(
         order.request, target, speed=order.speed, timeout=order.timeout, queued=order.queued
     )
+
+
+def _swinging(order: Order, room: Room) -> Offer:
+    order.swing = swing = pivot_room(order.origin)
+    return order, room + swing
 
 
 def _with_halts(way: Sequence[Place]) -> list[Place]:

@@ -26,6 +26,8 @@ def test_random_runs_under_the_pessimistic_profile(pitch):
         pytest.param(1664, id="a cube is trapped in a lifted one's room"),
         pytest.param(1969, id="a fast cube turns back while it still rolls"),
         pytest.param(4963, id="a dead cube's cells cut the map in two"),
+        pytest.param(7511, id="a neighbour sets out while a jammed cube swings round"),
+        pytest.param(8097, id="a cube on its cell walls a spare in"),
     ],
 )
 def test_runs_that_are_hard_to_end(seed):

@@ -131,3 +131,12 @@ def test_a_corner_is_queued_only_from_near_by(to_go, queued):
     assert [order.queued for order, _ in offers] == [True] * queued
     for _, room in offers:
         assert all(overlap(room, [Capsule(at, at, 0)]) for at in (245 + 0j, 319 + 0j))
+
+
+def test_the_room_for_a_jammed_wheel_is_held_until_a_wide_turn_is_done():
+    steering = Steering(orders := Orders(), CHASSIS)
+    order, _ = next(steering.offers(START, [Place(100 + 100j), Place(100j)], ()))
+    orders.add(order)
+    assert covers(orders, 103 + 135j)
+    steering.watch_wheels(Pose(START.centre, 180))
+    assert not covers(orders, 103 + 135j)
