@@ -7,7 +7,9 @@ from typing import TYPE_CHECKING
 import numpy as np
 import orjson
 
-from .instances import random_instance, random_map
+from planner import random_instance
+
+from .maps import random_map
 from .service.process import Server
 
 if TYPE_CHECKING:

@@ -16,7 +16,7 @@ from planner.graph import Grid
 from planner.instance import Instance
 from planner.limits import DEFAULT_LIMITS, Limits
 
-from .instances import cave_map, random_map
+from .maps import cave_map, random_map
 
 LIMITS = Limits(max_bytes=2**28, max_agents=10**6)
 _MOST_CROWDED = 2 / 3  # As in the paper: 2,000 agents on random-64-64-20.

@@ -68,6 +68,7 @@ def bench(
       http             what HTTP adds to a solve
       latency          report to command, and emergency stop, with all workers busy
       hundred-cubes    100 simulated cubes in real time
+      crowd            the event loop's longest round, with 256 simulated cubes
       vehicles         200 simulated vehicles through Mosquitto, in real time
       relays           24 simulated cubes through three relays, and without (needs Mosquitto)
       load             32 clients for a minute during demos

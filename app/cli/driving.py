@@ -41,10 +41,13 @@ def drive(
     """`options` go to `run_headless`."""
     import robots
 
+    from .inputs import print_remarks
     from .waiting import compiling_announced
     from .watching import Narrator, TraceFile
 
     scheduled = [robots.ScheduledFault.parse(text) for text in faults or ()]
+    if (spec := options["spec"]) and spec.calibration == {} and not spec.vehicles:
+        print_remarks(["uncalibrated cubes move in slow hops; run tswap calibrate --fleet FILE"])
     with compiling_announced(), TraceFile(trace) as recorder, Narrator() as narrator:
 
         def listen(event: "Event") -> None:

@@ -8,7 +8,8 @@ SCRIPT = """
 from typing import get_args
 from numba.core.dispatcher import Dispatcher
 import planner
-from app.bench.instances import random_instance, random_map
+from planner import random_instance
+from app.bench.maps import random_map
 from app.workers.jobs import rehearse
 from planner.options import Assignment
 

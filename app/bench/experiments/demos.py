@@ -7,7 +7,7 @@ import planner
 import robots
 from robots.options import POLICIES, DrivingName, Policy
 
-from ..instances import random_map
+from ..maps import random_map
 from ..study import Case, Figures, InvalidResultError, Scope
 
 _RANDOM = "random-8-by-8"

@@ -74,6 +74,8 @@ def watching(server: Server) -> Iterator[None]:
 
 def random_body(side: int, agents: int, seed: int = 0) -> bytes:
     """Return an instance as JSON, on a map that is one fifth walls."""
-    from ..instances import random_instance, random_map
+    from planner import random_instance
+
+    from ..maps import random_map
 
     return orjson.dumps(random_instance(random_map(side, 0.2, seed), agents, seed).to_json())

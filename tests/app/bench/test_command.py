@@ -7,7 +7,7 @@ import time
 import pytest
 from distributed import LocalCluster
 
-from app.bench.instances import random_map
+from app.bench.maps import random_map
 
 BENCH = [sys.executable, "-m", "app.cli", "bench"]
 SMALL = ["sum-of-costs", "--instances", "2"]

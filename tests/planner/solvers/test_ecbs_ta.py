@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from hypothesis import given, settings
 
-from app.bench.instances import random_instance, random_map
+from app.bench.maps import random_instance, random_map
 from planner import OutOfTimeError, solve
 from planner.arrays import FAR
 from planner.budget import Budget

@@ -6,7 +6,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from app.bench.instances import random_instance, random_map
+from app.bench.maps import random_instance, random_map
 from planner import Instance, Limits, OutOfTimeError, Plan, solve
 from planner.budget import Budget
 from planner.graph import Grid

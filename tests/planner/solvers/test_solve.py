@@ -7,7 +7,7 @@ import pytest
 from hypothesis import given, settings
 
 import planner
-from app.bench.instances import random_instance, random_map
+from app.bench.maps import random_instance, random_map
 from planner import InputError, Instance, LimitError, Limits, OutOfTimeError, solve
 from planner.graph import Grid, NamedGraph
 from tests.planner.oracles import Problem

@@ -1,8 +1,7 @@
-"""Seeded maps and instances."""
+"""Seeded maps."""
 
 import numpy as np
 
-from planner.formats import random_instance as random_instance
 from planner.graph import Grid
 
 
