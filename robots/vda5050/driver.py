@@ -1,6 +1,7 @@
 """A set of vehicles behind one broker, or the simulator in their place."""
 
 import asyncio
+import itertools
 from collections.abc import Callable, Sequence
 from functools import partial
 
@@ -37,6 +38,7 @@ class VehicleDriver:
     ) -> None:
         self._spec, self._profile, self._seed, self._hooks = spec, profile, seed, hooks
         self._site = Site(spec)
+        self._network_seeds = itertools.count(seed)  # Or a second try would lose the same messages.
         self.robots: list[Vehicle] = []
         self.count = None if profile else len(spec.names)
         self._world: World | None = None
@@ -142,7 +144,7 @@ class VehicleDriver:
         self._enrol(list(spots))
         self._world = world = World(self._spec, spots, self._seed)
         world.on_contact, world.on_fault = self._hooks.contact, self._fault_changed
-        new_bus = partial(MemoryBus, MemoryBroker(NETWORKS[profile], self._seed))
+        new_bus = partial(MemoryBus, MemoryBroker(NETWORKS[profile], next(self._network_seeds)))
         await world.open(new_bus)
         await self._open(new_bus())
 

@@ -82,7 +82,8 @@ class _Trial:
     async def run(self) -> Verdict:
         fleet, violation = self._fleet, None
         while fleet.run is None:
-            with suppress(InputError):  # A crowded layout may be refused.
+            # A crowded layout may be refused, and all of a vehicle's first answers lost.
+            with suppress(InputError, StateError):
                 starts = self._places(self._count)
                 instance = Instance(self._graph, starts, self._targets(len(starts)))
                 await fleet.start(instance, policy=self._policy)
