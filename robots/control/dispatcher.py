@@ -76,7 +76,7 @@ class Dispatcher:
 
     def _filled(self, goal: int) -> bool:
         floor, place = self._floor, self._floor.place(goal)
-        near = floor.chassis.tolerance * 2 / 3
+        near = 0.6 * floor.chassis.tolerance
         for agent in floor.rooms.overlapping([Capsule(place.point, place.point, near)]):
             member, hindrance = floor.members[agent], floor.members[agent].status.hindrance
             there = member.robot.stands_on(place) or abs(member.pose.centre - place.point) <= near
