@@ -2,6 +2,7 @@
 
 import asyncio
 import gc
+import logging
 import math
 import random
 import sys
@@ -37,6 +38,7 @@ def looping_show(scope: Scope) -> Iterator[Case]:
 
 def endure(seconds: float, seed: int) -> Figures:
     """Memory and disk are read after the first eighth of the time, and at the end."""
+    logging.getLogger(Control.__module__).setLevel(logging.ERROR)  # Each fault brings a warning.
     with (
         tempfile.TemporaryDirectory(prefix="tswap-") as folder,
         asyncio.Runner(loop_factory=VirtualTimeLoop) as runner,

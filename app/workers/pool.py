@@ -35,8 +35,8 @@ class WorkerPool:
         self._keepers: list[asyncio.Task[None]] = []
 
     async def start(self, compiling: asyncio.Lock) -> None:
-        """Return once every worker is warm. Whoever holds `compiling` may fill Numba's cache."""
-        starts = [self._track(self._first_start(compiling)) for _ in range(self.size)]
+        """Return once every worker is warm. They take turns at `compiling`, with one that helps."""
+        starts = [self._track(self._first_start(compiling, n == 1)) for n in range(self.size)]
         workers = await asyncio.gather(*starts)
         self._keepers = [self._track(self._keep(worker)) for worker in workers]
 
@@ -118,10 +118,12 @@ class WorkerPool:
             worker.kill()
         return worker
 
-    async def _first_start(self, compiling: asyncio.Lock) -> Worker:
+    async def _first_start(self, compiling: asyncio.Lock, helps: bool) -> Worker:
         try:
             worker = await self._spawn()
             await worker.call(warming.import_jobs, [])
+            if helps:
+                await worker.call(warming.load_last_kernels, [])
             async with compiling:
                 await worker.call(warming.load_kernels, [])
             await worker.call(warming.lower_priority, [])

@@ -24,6 +24,15 @@ def import_jobs(_: Call) -> None:
     cpu_target.target_context.refresh()  # Or the first kernel pays, while other workers wait.
 
 
+def load_last_kernels(_: Call) -> None:
+    """While one worker compiles from the start of the list, another does its end."""
+    from planner.solvers import warm_up
+    from planner.solvers.rehearsal import rehearse_large_maps
+
+    rehearse_large_maps()
+    warm_up("ecbs-ta")
+
+
 def load_kernels(call: Call) -> None:
     from planner.jit import on_first_compile
 

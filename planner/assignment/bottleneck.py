@@ -12,8 +12,11 @@ from planner.distances import distances_from
 from planner.graph import Grid
 from planner.instance import Instance
 
-SPARSE_FROM = 2**16, 100
-"""The vertices, in all and for each agent, from which searching for pairs beats flooding."""
+LARGE_MAP = 2**16
+"""Vertices. On a smaller map, floods alone are the quickest."""
+
+SPARSE_FROM = 100
+"""The vertices for each agent from which searching for pairs beats flooding."""
 
 BIDDING_FROM = 5, 500
 """Bids pay from this many rounds in a flood, on a map of this many squares as wide as the limit."""
@@ -26,8 +29,8 @@ def bottleneck(instance: Instance, budget: Budget) -> tuple[Matching, int]:
     """Return the matching, without its lengths, and its longest distance."""
     matching, graph, limit = empty_matching(instance), instance.graph, 0
     starts, targets = instance.starts, instance.targets
-    least, each = SPARSE_FROM
-    if isinstance(graph, Grid) and len(targets) and len(graph) >= max(least, each * len(starts)):
+    sparse = len(graph) >= max(LARGE_MAP, SPARSE_FROM * len(starts))
+    if sparse and isinstance(graph, Grid) and len(targets):
         limit = match_sparsely(instance, matching, budget)
     if NONE not in matching.agent_of:
         return matching, limit
@@ -39,7 +42,7 @@ def bottleneck(instance: Instance, budget: Budget) -> tuple[Matching, int]:
     while NONE in matching.agent_of:
         budget.lower_bound = limit
         next_limit = floods.flood(limit)
-        bids_pay = floods.rounds >= rounds and len(graph) >= squares * limit**2
+        bids_pay = floods.rounds >= rounds and len(graph) >= max(LARGE_MAP, squares * limit**2)
         prices = floods.rounds_by_agent() if bids_pay else None
         floods.drain(limit)
         if prices is not None:

@@ -4,6 +4,7 @@ from collections.abc import Callable
 from typing import get_args
 
 from planner.assignment import match
+from planner.assignment.bottleneck import LARGE_MAP
 from planner.assignment.matching import goals_of
 from planner.budget import Budget, Progress
 from planner.errors import InputError
@@ -14,7 +15,7 @@ from planner.paths import Paths
 from planner.plan import Plan
 from planner.solvers.ecbs_ta import plan_ecbs_ta
 from planner.solvers.flow import ALL_TECHNIQUES, Techniques, optimise, with_few_moves
-from planner.solvers.rehearsal import rehearse
+from planner.solvers.rehearsal import rehearse, rehearse_large_maps
 from planner.solvers.tiling import tiled
 from planner.solvers.tswap import plan_tswap
 
@@ -63,6 +64,8 @@ def solve(
     if progress:
         progress(Progress("loading kernels"))
     rehearse(solver, assignment or "bottleneck", minimize_moves=options.minimize_moves)
+    if len(instance.graph) >= LARGE_MAP:
+        rehearse_large_maps()
     return run_solver(instance, options, Budget(seconds, limits, progress))
 
 
@@ -71,6 +74,7 @@ def warm_up(*solvers: Solver) -> None:
     for solver in solvers or get_args(Solver):
         for assignment in get_args(Assignment) if solver == "tswap" else ["bottleneck"]:
             rehearse(solver, assignment, minimize_moves=solver == "flow")
+    rehearse_large_maps()
 
 
 def run_solver(

@@ -21,15 +21,21 @@ from planner.solvers.tswap.uncrossing import uncrossed
 
 
 @cache
+def rehearse_large_maps() -> None:
+    grid, budget = Grid.from_rows([".."]), Budget()
+    step = Instance(grid, [(0, 0)], [(1, 0)])
+    Tiled(step, grid)
+    match_sparsely(step, empty_matching(step), budget)
+    Auction(grid, empty_matching(step), budget).run(step.targets * 0, step.starts * 0, 1, 1)
+
+
+@cache
 def rehearse(solver: Solver, assignment: Assignment, *, minimize_moves: bool) -> None:
     grid, budget = Grid.from_rows(["." * 9]), Budget()
     # Two of the line's targets have the same nearest agent. The hub needs 4 steps; its bound is 2.
     line = Instance(grid, [(1, 0), (6, 0), (8, 0)], [(0, 0), (2, 0), (7, 0)])
     hub = Instance(NamedGraph([("hub", leaf) for leaf in "abcdef"]), [*"abc"], [*"def"])
 
-    Tiled(line, grid)
-    match_sparsely(line, empty_matching(line), budget)
-    Auction(grid, empty_matching(line), budget).run(line.targets[:1] * 0, line.starts * 0, 1, 1)
     for name in (assignment, "bottleneck-linear", "linear") if minimize_moves else (assignment,):
         match(hub, name, budget)
         goals = goals_of(match(line, name, budget)[0])

@@ -34,11 +34,12 @@ def test_lengths_are_true_distances_and_the_bound_is_the_bottleneck(name, instan
     assert bound == least_longest(table)
 
 
+LARGE = {"bottleneck.LARGE_MAP": 0}
 METHODS = {
     "floods": {},
-    "bids": {"bottleneck.BIDDING_FROM": (1, 0), "bidding._ROWS_PER_VERTEX": 1},
-    "pairs": {"bottleneck.SPARSE_FROM": (0, 0), "sparse._SWEEPS": 10**6},
-    "pairs, then floods": {"bottleneck.SPARSE_FROM": (0, 0), "sparse._BATCH": 2},
+    "bids": {**LARGE, "bottleneck.BIDDING_FROM": (1, 0), "bidding._ROWS_PER_VERTEX": 1},
+    "pairs": {**LARGE, "bottleneck.SPARSE_FROM": 0, "sparse._SWEEPS": 10**6},
+    "pairs, then floods": {**LARGE, "bottleneck.SPARSE_FROM": 0, "sparse._BATCH": 2},
 }
 
 

@@ -4,8 +4,8 @@ import numpy as np
 import pytest
 from hypothesis import given, settings
 
-from app.bench.maps import random_instance, random_map
-from planner import OutOfTimeError, solve
+from app.bench.maps import random_map
+from planner import OutOfTimeError, random_instance, solve
 from planner.arrays import FAR
 from planner.budget import Budget
 from planner.solvers.ecbs_ta.ranking import Ranking

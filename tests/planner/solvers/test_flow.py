@@ -6,8 +6,8 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from app.bench.maps import random_instance, random_map
-from planner import Instance, Limits, OutOfTimeError, Plan, solve
+from app.bench.maps import random_map
+from planner import Instance, Limits, OutOfTimeError, Plan, random_instance, solve
 from planner.budget import Budget
 from planner.graph import Grid
 from planner.paths import Paths

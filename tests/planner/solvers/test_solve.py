@@ -7,8 +7,8 @@ import pytest
 from hypothesis import given, settings
 
 import planner
-from app.bench.maps import random_instance, random_map
-from planner import InputError, Instance, LimitError, Limits, OutOfTimeError, solve
+from app.bench.maps import random_map
+from planner import InputError, Instance, LimitError, Limits, OutOfTimeError, random_instance, solve
 from planner.graph import Grid, NamedGraph
 from tests.planner.oracles import Problem
 from tests.planner.strategies import instances
