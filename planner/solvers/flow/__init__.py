@@ -46,8 +46,7 @@ def _ascend(flows: Flows, first: Ints, horizon: int, known: int, use: Techniques
     """Try the least horizon that is not ruled out, until one does or the `known` one is reached."""
     instance, budget, last = flows.instance, flows.budget, first
     while horizon < known:
-        start = max(first, last, key=lambda trails: arrivals(trails, horizon, flows.nearest))
-        trails, cut = flows.maximise(start, horizon)
+        trails, cut = flows.maximise(flows.fullest(horizon, first, last), horizon)
         if cut is None:
             return flows.paths(trails)
         late = len(instance.targets) - arrivals(trails, horizon, flows.nearest)

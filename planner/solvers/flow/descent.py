@@ -15,13 +15,16 @@ from planner.budget import Budget
 from planner.errors import LimitError, OutOfTimeError
 from planner.instance import Instance
 from planner.paths import Paths
+from planner.solvers.flow.cut import least_horizon
 from planner.solvers.flow.maximum import ALL_TECHNIQUES, Flows
 
-PATIENCE = 0.25
-"""Seconds that the proof has to itself; four times as many, where the two must share a core."""
+PATIENCE = 0.1
+"""Seconds that the proof has to itself; ten times as many, where the two must share a core."""
 
 _SHARE = 0.25  # Of that core.
-_FIRST_STEP, _LONGEST_STEP = 1 / 8, 1 / 2  # Of the gap between the bound and the best plan.
+_FIRST_GAINS = 1.09, 1.06  # So far, few agents are late, and searches place them at once.
+_LATER_GAIN = 1.3  # An auction takes about as long however much it gains, so it aims far.
+_SLACK = 1.04  # Nearer to the least than this, the last agents are slow to place.
 
 
 def has_spare_core() -> bool:
@@ -33,7 +36,7 @@ class Descent:
     def __init__(self, instance: Instance, best: Paths, trails: Ints, budget: Budget) -> None:
         self.best, self._instance, self._trails, self._budget = best, instance, trails, budget
         self._began, self._spent = budget.elapsed, 0.0
-        self._step, self._floor = _FIRST_STEP, 0
+        self._failed, self._floor, self._gains = trails, 0, iter(_FIRST_GAINS)
 
     @contextmanager
     def alongside(self) -> Iterator[None]:
@@ -46,7 +49,7 @@ class Descent:
             waited = budget.elapsed - self._began
             if threaded and waited >= PATIENCE and thread.ident is None:
                 thread.start()
-            elif not threaded and self._spent <= _SHARE * (waited - 4 * PATIENCE):
+            elif not threaded and self._spent <= _SHARE * (waited - 10 * PATIENCE):
                 self._improve(own)
                 self._spent += budget.elapsed - self._began - waited
             budget.makespan = self.best.makespan
@@ -71,13 +74,17 @@ class Descent:
         floor = max(self._floor, (budget.lower_bound or 0) + 1)  # The proof tries the bound.
         if makespan <= floor:
             return False
-        horizon = makespan - max(1, round(self._step * (makespan - floor)))
+        hoped = round(max(_SLACK * floor, makespan / next(self._gains, _LATER_GAIN)))
+        horizon = hoped if hoped < makespan else (floor + makespan) // 2
         self._floor = makespan  # For good, if time or memory runs out.
         with suppress(OutOfTimeError, LimitError, MemoryError):
             flows = Flows(self._instance, budget, ALL_TECHNIQUES)
-            trails, cut = flows.maximise(self._trails, horizon)
+            trails, cut = flows.maximise(
+                flows.fullest(horizon, self._trails, self._failed), horizon
+            )
             if cut is None:
-                self.best, self._trails = flows.paths(trails), trails
-            self._floor = floor if cut is None else horizon + 1
-            self._step = min(2 * self._step, _LONGEST_STEP)
+                self.best, self._trails, self._floor = flows.paths(trails), trails, floor
+            else:
+                self._failed = trails
+                self._floor = max(horizon + 1, least_horizon(self._instance, cut, budget))
         return True

@@ -53,6 +53,10 @@ class Flows:
     def slots(self, horizon: int) -> int:
         return int(slot_counts(self.early, self._slack, horizon).sum())
 
+    def fullest(self, horizon: int, *flows: Ints) -> Ints:
+        """Return the flow that leaves the fewest agents to place."""
+        return max(flows, key=lambda trails: arrivals(trails, horizon, self.nearest))
+
     def maximise(self, trails: Ints, horizon: int) -> Outcome:
         """Fill every target by `horizon`, or show that no plan does."""
         trails = fitted(trails, horizon, self.nearest)

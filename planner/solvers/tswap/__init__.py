@@ -15,10 +15,12 @@ from planner.solvers.tswap.stepping import follow_routes
 from planner.solvers.tswap.uncrossing import uncrossed
 
 # A vertex on as many routes as the bound has timesteps costs 1 + weight ** 2 steps.
-_WEIGHTS = (2.5, 4.0, 1.5, 6.0)
+_WEIGHTS = (2.5, 5.0, 1.5, 3.5)
 _LEAST_SCALE = 20
 _CHEAP_ROUTING = 20_000
-"""Weights after the first seldom gain, so they are tried only up to this much work."""
+"""Up to this much work, every weight is tried."""
+_WEIGHTS_FOR_BLOCKS = 2
+"""Past it, only blocks gain by more weights than the first."""
 _CROWD = 8
 """Routes for each vertex that has any. From here on agents move in blocks, not one by one."""
 
@@ -39,7 +41,7 @@ def plan_tswap(
 ) -> Paths:
     """Return the best of several tries, or the first whose makespan is within `bound`.
 
-    With `spread alone`, the paper's plan is not made where it is expected to lose.
+    `spread alone` is a quick start for `flow`: it leaves out the tries that seldom win.
     """
     tries = _tries(instance, goals, bound, routes, budget)
     best = follow_routes(instance, *next(tries), FAR, budget, following)
@@ -77,9 +79,10 @@ def _tries(
         if router.heaviest_load < 1.5 * scale:
             yield _Try(router.route(starts, goals), goals, eager=True)
             clear = router.heaviest_load < 0.75 * scale and router.work > _CHEAP_ROUTING
-    for weight in () if clear else _WEIGHTS:
+    least = _WEIGHTS_FOR_BLOCKS if crowded and routes == "spread" else 1
+    for tried, weight in enumerate(() if clear else _WEIGHTS, 1):
         yield _Try(router.route(starts, goals, weight / scale), goals, eager=True)
-        if router.work > _CHEAP_ROUTING:
+        if tried >= least and router.work > _CHEAP_ROUTING:
             break
     if routes == "spread" and (jammed or crowded):
         yield paper
