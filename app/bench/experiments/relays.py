@@ -8,6 +8,7 @@ import tempfile
 import time
 from collections.abc import AsyncIterator, Iterator, Mapping, Sequence
 from contextlib import ExitStack, asynccontextmanager
+from dataclasses import replace
 from functools import partial
 from itertools import product
 from pathlib import Path
@@ -18,9 +19,11 @@ from robots.bundled import mats
 from robots.mqtt.broker import Broker
 from robots.mqtt.bus import Message
 from robots.mqtt.client import Client
+from robots.toio.calibration import Calibration
 from robots.toio.mats import cells_on
 from robots.toio.radio import Adapter
 from robots.toio.relay.simulation import TOPIC, Truth
+from robots.toio.simulator.world import made_up_ids
 
 from ... import PACKAGE
 from ..mosquitto import Mosquitto
@@ -30,6 +33,14 @@ NAMES, CUBES = ("door", "window", "desk"), 24
 
 _MAT = mats()["ring"]
 _SECONDS_TO_START = 120
+_Calibrations = dict[str, Calibration]
+_CALIBRATIONS: dict[str, _Calibrations] = {
+    # About what `tswap calibrate` finds for nominal cubes.
+    "calibrated": dict.fromkeys(
+        made_up_ids(CUBES), Calibration(speed=FleetSpec.speed, scatter=1.2)
+    ),
+    "not calibrated": {},
+}
 
 
 class RelayProcess:
@@ -91,18 +102,19 @@ async def watching(broker: Broker) -> AsyncIterator[dict[str, Truth]]:
 
 def cases(scope: Scope) -> Iterator[Case]:
     for seed in scope.seeds(5, 20):
-        yield Case({}, "local", seed, partial(_local, seed))
-        yield Case({}, "relays", seed, partial(_through_relays, seed))
+        for name, calibration in _CALIBRATIONS.items():
+            yield Case({"cubes": name}, "local", seed, partial(_local, seed, calibration))
+            yield Case({"cubes": name}, "relays", seed, partial(_through_relays, seed, calibration))
 
 
-def _local(seed: int) -> Figures:
-    return asyncio.run(_drive(FleetSpec(cubes=CUBES, mat=_MAT), seed))
+def _local(seed: int, calibration: _Calibrations) -> Figures:
+    return asyncio.run(_drive(FleetSpec(cubes=CUBES, mat=_MAT, calibration=calibration), seed))
 
 
-def _through_relays(seed: int) -> Figures:
+def _through_relays(seed: int, calibration: _Calibrations) -> Figures:
     async def judged(server: Mosquitto) -> Figures:
         async with watching(server.broker) as truths:
-            figures = await _drive(relayed(server.url), seed)
+            figures = await _drive(replace(relayed(server.url), calibration=calibration), seed)
         if touched := [name for name in NAMES if truths[name].contacts]:
             raise InvalidResultError(f"cubes of {', '.join(touched)} had contact")
         return figures
