@@ -32,7 +32,7 @@ class Budget:
         self.lower_bound: int | None = None
         self.makespan: int | None = None
         self.meanwhile: Callable[[], None] | None = None  # Other work, to be done at each check.
-        self._seconds = seconds
+        self.seconds = seconds
         self._report = report
         self._began = time.perf_counter()
 
@@ -47,7 +47,7 @@ class Budget:
         return fork
 
     def cancel(self) -> None:
-        self._seconds = -math.inf
+        self.seconds = -math.inf
 
     @contextmanager
     def phase(self, name: str) -> Iterator[None]:
@@ -65,9 +65,9 @@ class Budget:
             self.meanwhile()
         if self._report:
             self._report(Progress(phase, self.lower_bound, self.makespan))
-        if self.elapsed > self._seconds:
+        if self.elapsed > self.seconds:
             raise OutOfTimeError(
-                f"time_limit: {self._seconds:g} s passed while {phase}, before any plan was found; "
+                f"time_limit: {self.seconds:g} s passed while {phase}, before any plan was found; "
                 "allow more time, or use the tswap solver with its default assignment"
             )
 

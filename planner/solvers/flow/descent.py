@@ -19,7 +19,7 @@ from planner.solvers.flow.cut import least_horizon
 from planner.solvers.flow.maximum import ALL_TECHNIQUES, Flows
 
 PATIENCE = 0.1
-"""Seconds that the proof has to itself; ten times as many, where the two must share a core."""
+"""Seconds that the proof has to itself. On a shared core, ten times that if there is time."""
 
 _SHARE = 0.25  # Of that core.
 _FIRST_GAINS = 1.09, 1.06  # So far, few agents are late, and searches place them at once.
@@ -44,12 +44,13 @@ class Descent:
         budget, threaded = self._budget, has_spare_core()
         own = budget.fork(reports=not threaded)
         thread = Thread(target=self._descend, args=[own], daemon=True)
+        alone = min(10 * PATIENCE, budget.seconds / 10)
 
         def attend() -> None:
             waited = budget.elapsed - self._began
             if threaded and waited >= PATIENCE and thread.ident is None:
                 thread.start()
-            elif not threaded and self._spent <= _SHARE * (waited - 10 * PATIENCE):
+            elif not threaded and self._spent <= _SHARE * (waited - alone):
                 self._improve(own)
                 self._spent += budget.elapsed - self._began - waited
             budget.makespan = self.best.makespan
@@ -79,9 +80,8 @@ class Descent:
         self._floor = makespan  # For good, if time or memory runs out.
         with suppress(OutOfTimeError, LimitError, MemoryError):
             flows = Flows(self._instance, budget, ALL_TECHNIQUES)
-            trails, cut = flows.maximise(
-                flows.fullest(horizon, self._trails, self._failed), horizon
-            )
+            start = flows.fullest(horizon, self._trails, self._failed)
+            trails, cut = flows.maximise(start, horizon)
             if cut is None:
                 self.best, self._trails, self._floor = flows.paths(trails), trails, floor
             else:
