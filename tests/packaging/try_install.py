@@ -33,7 +33,9 @@ def packages(tmp_path_factory):
     subprocess.run([python, "-m", "venv", "--without-pip", home / "venv"], check=True)
     pip = [sys.executable, "-m", "pip", "--python", home / "venv" / "bin" / "python", "install"]
     options = ["--quiet", "--no-compile", "--constraint", ROOT / "constraints.txt"]
-    subprocess.run([*pip, *options, os.environ["INSTALL_FROM"]], check=True)
+    # With the checkout on its path, pip would find the project installed already.
+    env = os.environ | {"PYTHONPATH": ""}
+    subprocess.run([*pip, *options, os.environ["INSTALL_FROM"]], env=env, check=True)
     (folder,) = home.glob("venv/lib/*/site-packages")
     for package in INSTALLED.values():
         for path in [folder / package, *(folder / package).rglob("*")]:
