@@ -17,7 +17,7 @@ from planner.solvers.flow.maximum import ALL_TECHNIQUES, Flows
 from planner.solvers.flow.trails import fitted
 from planner.solvers.tiling import Tiled
 from planner.solvers.tswap import plan_tswap
-from planner.solvers.tswap.uncrossing import uncrossed
+from planner.solvers.tswap.blocks import straightened, uncrossed
 
 
 @cache
@@ -43,7 +43,9 @@ def rehearse(solver: Solver, assignment: Assignment, *, minimize_moves: bool) ->
         for instance in (hub, line):
             plan_ecbs_ta(instance, DEFAULT_SUBOPTIMALITY, budget)
         return
-    uncrossed(grid, line.starts, goals, plan_tswap(line, goals, 0, "shortest", budget), budget)
+    routes = plan_tswap(line, goals, 0, "shortest", budget)
+    uncrossed(grid, line.starts, goals, routes, budget)
+    straightened(grid, routes)
     if solver == "flow":
         for use in (
             replace(ALL_TECHNIQUES, auction=False),

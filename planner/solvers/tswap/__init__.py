@@ -11,8 +11,8 @@ from planner.instance import Instance
 from planner.options import Routes
 from planner.paths import TIME, Paths, paths_from_moves
 from planner.routes import Router
+from planner.solvers.tswap.blocks import straightened, uncrossed
 from planner.solvers.tswap.stepping import follow_routes
-from planner.solvers.tswap.uncrossing import uncrossed
 
 # A vertex on as many routes as the bound has timesteps costs 1 + weight ** 2 steps.
 _WEIGHTS = (2.5, 5.0, 1.5, 3.5)
@@ -77,7 +77,10 @@ def _tries(
     if crowded:
         goals = uncrossed(instance.graph, starts, goals, paper.routes, budget)
         if router.heaviest_load < 1.5 * scale:
-            yield _Try(router.route(starts, goals), goals, eager=True)
+            shortest = router.route(starts, goals)
+            yield _Try(shortest, goals, eager=True)
+            if routes == "spread":
+                yield _Try(straightened(instance.graph, shortest), goals, eager=True)
             clear = router.heaviest_load < 0.75 * scale and router.work > _CHEAP_ROUTING
     least = _WEIGHTS_FOR_BLOCKS if crowded and routes == "spread" else 1
     for tried, weight in enumerate(() if clear else _WEIGHTS, 1):

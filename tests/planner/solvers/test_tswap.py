@@ -14,6 +14,8 @@ from planner.distances import distances_from
 from planner.graph import Grid
 from planner.options import Assignment, Routes
 from planner.paths import Paths, paths_from_moves
+from planner.routes import Router
+from planner.solvers.tswap.blocks import straightened
 from planner.solvers.tswap.stepping import follow_routes
 from planner.validation import judge
 from tests.planner.oracles import Problem
@@ -55,6 +57,22 @@ def test_a_block_crosses_open_ground_in_little_more_than_the_least_time():
     plan = solve(instance)
     Problem(instance).judge(plan)
     assert plan.makespan <= 1.25 * plan.lower_bound < solve(instance, routes="shortest").makespan
+
+
+@pytest.mark.parametrize("order", [1, -1])
+def test_a_route_is_straightened_unless_a_wall_is_on_the_line(order):
+    def routes(*rows):
+        instance = Instance(Grid.from_rows(rows), *[[(0, 0)], [(6, 2)]][::order])
+        shortest = Router(instance.graph, Budget()).route(instance.starts, instance.targets)
+        both = shortest, straightened(instance.graph, shortest)
+        return [instance.graph.cells(paths.vertices).tolist()[::order] for paths in both]
+
+    _, straight = routes(".......", ".......", ".......")
+    assert len(straight) == 9
+    assert all(abs(y - x / 3) < 0.7 for x, y in straight)
+    assert (np.abs(np.diff(straight, axis=0)).sum(axis=1) == 1).all()
+    shortest, kept = routes(".......", "...@...", ".......")
+    assert kept == shortest
 
 
 @pytest.mark.parametrize("order", [1, -1])
