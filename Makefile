@@ -24,8 +24,9 @@ install: $(VENV)/.runtime
 kernels: $(VENV)/.dev
 	$(BIN)/python -c "import tests.conftest, planner.solvers; planner.solvers.warm_up()"
 
+# Many tests wait on robots in real time, so three keep two cores busy.
 test: kernels
-	$(BIN)/python -m pytest -n 2 $(ARGS)
+	$(BIN)/python -m pytest -n 3 --dist worksteal $(ARGS)
 
 # The wheel brings the dependencies that this Python gets, which lack toio-py.
 test-newest: wheel
