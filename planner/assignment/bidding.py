@@ -5,7 +5,6 @@ target takes the cheapest agent within the limit, whose price becomes the second
 The target that loses that agent bids next.
 """
 
-from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -13,13 +12,13 @@ import numpy as np
 from planner.arrays import FAR, NONE, Ints, Longs, empty, filled
 from planner.assignment.matching import Matching
 from planner.budget import Budget
-from planner.graph import Adjacency, Graph
+from planner.graph import Adjacency
 from planner.jit import WORK_PER_CALL, kernel, subroutine
 
 _BEGIN, _END = range(2)
 _ROWS, _WORK = range(2)
 _BIDS_PER_TURN = 200
-_ROWS_PER_VERTEX = 12
+_ROWS_PER_VERTEX = 8
 _LISTING_COST = 4  # Of a vertex, where reading a row costs 1.
 
 
@@ -34,18 +33,16 @@ class _Lists(NamedTuple):
 
 
 class Auction:
-    def __init__(self, graph: Graph, matching: Matching, budget: Budget) -> None:
-        self._graph, self._matching, self._budget, self._limit = graph, matching, budget, NONE
-
-    @cached_property
-    def _lists(self) -> _Lists:
-        size, span = len(self._graph), np.empty((len(self._matching.targets), 2), np.int32)
+    def __init__(self, adjacency: Adjacency, matching: Matching, budget: Budget) -> None:
+        self._adjacency, self._matching, self._budget = adjacency, matching, budget
+        size, span = len(adjacency.x), np.empty((len(matching.targets), 2), np.int32)
         agents = empty(_ROWS_PER_VERTEX * size + 1)
-        return _Lists(agents, span, filled(size, FAR), empty(size + 1), np.zeros(2, np.int64))
+        tally, self._limit = np.zeros(2, np.int64), NONE
+        self._lists = _Lists(agents, span, filled(size, FAR), empty(size + 1), tally)
 
     def run(self, bidders: Ints, price: Ints, limit: int, effort: int) -> None:
         """Let these free targets bid, until all are matched or the `effort` is spent."""
-        adjacency, lists, turn = self._graph.adjacency, self._lists, 0
+        adjacency, lists, turn = self._adjacency, self._lists, 0
         lists.tally[_WORK] = 0
         while lists.tally[_WORK] < effort and len(bidders):
             self._budget.check("assigning targets")

@@ -40,10 +40,10 @@ class _Flood(NamedTuple):
 class Floods:
     """Improves a matching within a limit: call `flood` and `drain` in turn."""
 
-    def __init__(self, instance: Instance, matching: Matching, budget: Budget) -> None:
-        self._adjacency, self._matching, self._budget = instance.graph.adjacency, matching, budget
-        self._search = _new_search(instance)
-        room, count = 4 * len(instance.graph), len(instance.targets)
+    def __init__(self, adjacency: Adjacency, matching: Matching, budget: Budget) -> None:
+        self._adjacency, self._matching, self._budget = adjacency, matching, budget
+        self._search = _new_search(len(adjacency.x))
+        room, count = 4 * len(adjacency.x), len(matching.targets)
         ends = np.zeros((count + 3, 2), np.int32)
         self._record = _Flood(empty(room), empty(room), empty(count), ends)
         self.rounds = self._stranded = 0
@@ -56,8 +56,7 @@ class Floods:
     def reached(self) -> Ints:
         return self._record.reached[: self._record.ends[self.rounds, 1]]
 
-    def flood(self, limit: int) -> int:
-        """Return the limit, or a higher one that is proved necessary."""
+    def flood(self, limit: int) -> None:
         adjacency, matching, distance = self._adjacency, self._matching, self._search.distance
         free = int(np.count_nonzero(matching.agent_of == NONE))
         while True:
@@ -69,7 +68,15 @@ class Floods:
                 break
             self._budget.check_memory(16 * len(record.entered), "the bottleneck assignment")
             self._record = _Flood(doubled(record.entered), doubled(record.previous), *record[2:])
-        return _hall_limit(adjacency, matching, self._search, limit) if self._stranded else limit
+
+    def needed(self, limit: int) -> int:
+        """Before the drain, return the limit, or a higher one that the flood proved necessary.
+
+        Only for a map on which every target can be matched at some limit.
+        """
+        if not self._stranded:
+            return limit
+        return _hall_limit(self._adjacency, self._matching, self._search, limit)
 
     def rounds_by_agent(self) -> Ints:
         """Before the drain, return the round in which each agent flooded, or first could."""
@@ -87,7 +94,7 @@ class Floods:
 
 def greedy(instance: Instance, budget: Budget) -> Matching:
     """Match the nearest free pair, again and again."""
-    matching, search = empty_matching(instance), _new_search(instance)
+    matching, search = empty_matching(instance), _new_search(len(instance.graph))
     search.on_offer[instance.starts] = True
     while len(waiting := np.flatnonzero(matching.agent_of == NONE).astype(np.int32)):
         free_starts = instance.starts[matching.target_of == NONE]
@@ -101,8 +108,7 @@ def greedy(instance: Instance, budget: Budget) -> Matching:
     return matching
 
 
-def _new_search(instance: Instance) -> _Search:
-    size = len(instance.graph)
+def _new_search(size: int) -> _Search:
     stacks = np.empty((3, size + 1), np.int32)
     return _Search(
         empty(size), np.zeros(size, np.bool_), filled(size, FAR), empty(size), stacks, empty(2)

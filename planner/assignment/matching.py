@@ -19,7 +19,11 @@ class Matching(NamedTuple):
 
 
 def empty_matching(instance: Instance) -> Matching:
-    starts, targets, size = instance.starts, instance.targets, len(instance.graph)
+    return matching_between(instance.starts, instance.targets, len(instance.graph))
+
+
+def matching_between(starts: Ints, targets: Ints, size: int) -> Matching:
+    """Return an empty matching on a map of `size` vertices."""
     return Matching(
         starts,
         targets,

@@ -26,7 +26,8 @@ def rehearse_large_maps() -> None:
     step = Instance(grid, [(0, 0)], [(1, 0)])
     Tiled(step, grid)
     match_sparsely(step, empty_matching(step), budget)
-    Auction(grid, empty_matching(step), budget).run(step.targets * 0, step.starts * 0, 1, 1)
+    auction = Auction(grid.adjacency, empty_matching(step), budget)
+    auction.run(step.targets * 0, step.starts * 0, 1, 1)
 
 
 @cache

@@ -3,15 +3,13 @@
 The proof never reads them. So the plan that it ends with does not depend on timing, or on cores.
 """
 
-import multiprocessing
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from threading import Thread
 
-import numba
-
 from planner.arrays import Ints
 from planner.budget import Budget
+from planner.cores import has_spare_core
 from planner.errors import LimitError, OutOfTimeError
 from planner.instance import Instance
 from planner.paths import Paths
@@ -25,11 +23,6 @@ _SHARE = 0.25  # Of that core.
 _FIRST_GAINS = 1.09, 1.06  # So far, few agents are late, and searches place them at once.
 _LATER_GAIN = 1.3  # An auction takes about as long however much it gains, so it aims far.
 _SLACK = 1.04  # Nearer to the least than this, the last agents are slow to place.
-
-
-def has_spare_core() -> bool:
-    """Numba counts the cores, unless it is told. A pool's worker leaves them to its siblings."""
-    return numba.config.NUMBA_NUM_THREADS > 1 and multiprocessing.parent_process() is None
 
 
 class Descent:

@@ -10,10 +10,11 @@ import numpy as np
 from planner.arrays import NONE, Flags, Indices, Ints, Longs, empty, filled, index_of, widen
 from planner.budget import Budget
 from planner.instance import Instance
-from planner.jit import WORK_PER_CALL, kernel, subroutine
+from planner.jit import WORK_PER_CALL, kernel, prefetch, subroutine
 from planner.paths import AGENT, TIME, VERTEX, Paths
 
 _NOW, _MOVES, _BUSY, _EMPTY_TARGETS = range(4)
+_CACHED_AGENTS = 10_000  # Fewer stay in the cache anyway.
 
 
 class _Fleet(NamedTuple):
@@ -94,6 +95,8 @@ def _run(fleet: _Fleet, eager: bool, give_up: int) -> None:
         tally[_NOW] += 1
         turn = 0
         while turn < tally[_BUSY]:  # A swap may wake an agent and lengthen the list.
+            if tally[_BUSY] > max(turn + 12, _CACHED_AGENTS):
+                _prepare_turns(fleet, turn)
             _take_turn(fleet, busy[turn], eager)
             turn += 1
         kept = 0
@@ -104,6 +107,22 @@ def _run(fleet: _Fleet, eager: bool, give_up: int) -> None:
                 busy[kept] = agent
                 kept += 1
         tally[_BUSY], work = kept, work + turn
+
+
+@subroutine
+def _prepare_turns(fleet: _Fleet, turn: int) -> None:
+    """Load what the next turns will read, each step of the lookup a few turns after the last."""
+    far, near, nearest = fleet.busy[turn + 12], fleet.busy[turn + 8], fleet.busy[turn + 4]
+    prefetch(fleet.waypoint, far)
+    prefetch(fleet.remaining, far)
+    prefetch(fleet.settled, far)
+    prefetch(fleet.depth, far)
+    prefetch(fleet.successor, fleet.waypoint[near])
+    prefetch(fleet.vertex, fleet.waypoint[near])
+    here = fleet.vertex[fleet.waypoint[nearest]]
+    prefetch(fleet.holder, here)
+    prefetch(fleet.is_target, here)
+    prefetch(fleet.first, here)
 
 
 @subroutine

@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 from hypothesis import given, settings
 
-from planner import LimitError, Limits
+from planner import LimitError, Limits, cores, random_instance
 from planner.assignment import assign, match
 from planner.assignment.min_cost import min_cost
 from planner.budget import Budget
@@ -35,12 +35,21 @@ def test_lengths_are_true_distances_and_the_bound_is_the_bottleneck(name, instan
 
 
 LARGE = {"bottleneck.LARGE_MAP": 0}
+WIDE = {**LARGE, "bottleneck.WIDE_FROM": 0, "bottleneck.BIDDING_FROM": 1}
+HALVES = {**WIDE, "bottleneck.HALVES_FROM": 0}
 METHODS = {
     "floods": {},
-    "bids": {**LARGE, "bottleneck.BIDDING_FROM": (1, 0), "bidding._ROWS_PER_VERTEX": 1},
+    "bids": {**WIDE, "bidding._ROWS_PER_VERTEX": 1},
+    "halves": HALVES,
     "pairs": {**LARGE, "bottleneck.SPARSE_FROM": 0, "sparse._SWEEPS": 10**6},
     "pairs, then floods": {**LARGE, "bottleneck.SPARSE_FROM": 0, "sparse._BATCH": 2},
 }
+
+
+def force(patch, constants):
+    for name, value in constants.items():
+        module, constant = name.split(".")
+        patch.setattr(import_module(f"planner.assignment.{module}"), constant, value)
 
 
 @pytest.mark.parametrize("method", METHODS)
@@ -49,12 +58,20 @@ METHODS = {
 def test_bottleneck_has_the_least_longest_distance(method, instance):
     """Each method is meant for larger instances than the oracle can take, so it is forced."""
     with pytest.MonkeyPatch.context() as patch:
-        for name, value in METHODS[method].items():
-            module, constant = name.split(".")
-            patch.setattr(import_module(f"planner.assignment.{module}"), constant, value)
+        force(patch, METHODS[method])
         table, _, lengths = pairs(instance, "bottleneck")
         bound = match(instance, "bottleneck", Budget())[1]
     assert lengths.max(initial=0) == bound == least_longest(table)
+
+
+def test_halves_give_the_same_pairs_on_one_core_as_on_two(monkeypatch):
+    instance = random_instance({"free": np.ones((80, 80), bool)}, 1500, seed=1)
+    whole, goals = assign(instance, "bottleneck").tolist(), []
+    force(monkeypatch, HALVES)
+    for spare_core in (False, True):
+        monkeypatch.setattr(cores, "has_spare_core", lambda answer=spare_core: answer)
+        goals.append(assign(instance, "bottleneck").tolist())
+    assert goals[0] == goals[1] != whole
 
 
 @given(instances(14))
