@@ -1,5 +1,7 @@
-"""Names for the array types that the planner passes around."""
+"""The planner's arrays: names for their types, and their memory."""
 
+import ctypes
+import sys
 from collections.abc import Callable
 from typing import Any, Final, cast
 
@@ -42,3 +44,9 @@ def doubled(array: Ints) -> Ints:
     grown = np.empty((2 * len(array), *array.shape[1:]), np.int32)
     grown[: len(array)] = array
     return grown
+
+
+def release_freed_memory() -> None:
+    """glibc keeps the pages of freed arrays, though larger arrays do not fit in their gaps."""
+    if sys.platform == "linux" and (trim := getattr(ctypes.CDLL(None), "malloc_trim", None)):
+        trim(0)

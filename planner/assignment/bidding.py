@@ -18,7 +18,7 @@ from planner.jit import WORK_PER_CALL, kernel, subroutine
 _BEGIN, _END = range(2)
 _ROWS, _WORK = range(2)
 _BIDS_PER_TURN = 200
-_ROWS_PER_VERTEX = 8
+_ROWS_PER_VERTEX = 6
 _LISTING_COST = 4  # Of a vertex, where reading a row costs 1.
 
 

@@ -3,6 +3,7 @@
 from collections.abc import Callable
 from typing import get_args
 
+from planner.arrays import release_freed_memory
 from planner.assignment import match
 from planner.assignment.bottleneck import LARGE_MAP
 from planner.assignment.matching import goals_of
@@ -16,7 +17,7 @@ from planner.plan import Plan
 from planner.solvers.ecbs_ta import plan_ecbs_ta
 from planner.solvers.flow import ALL_TECHNIQUES, Techniques, optimise, with_few_moves
 from planner.solvers.rehearsal import rehearse, rehearse_large_maps
-from planner.solvers.tiling import tiled
+from planner.solvers.tiling import TILED_FROM, tiled
 from planner.solvers.tswap import plan_tswap
 
 __all__ = ["Progress", "solve", "warm_up"]
@@ -82,6 +83,8 @@ def run_solver(
 ) -> Plan:
     if renumbered := tiled(instance):
         paths = renumbered.restore(_paths(renumbered.instance, options, budget, techniques))
+        del renumbered
+        release_freed_memory()
     else:
         paths = _paths(instance, options, budget, techniques)
     return Plan(instance, *paths, options.solver, budget.lower_bound or 0, budget.elapsed)
@@ -90,6 +93,9 @@ def run_solver(
 def _paths(instance: Instance, options: Options, budget: Budget, techniques: Techniques) -> Paths:
     matching, bound = match(instance, options.assignment or "bottleneck", budget)
     goals = goals_of(matching)
+    del matching
+    if len(instance.graph) > TILED_FROM:
+        release_freed_memory()
     if options.solver == "ecbs-ta":
         return plan_ecbs_ta(instance, options.suboptimality or DEFAULT_SUBOPTIMALITY, budget)
     if options.solver == "tswap":
