@@ -122,7 +122,7 @@ def _nearest_free(
     """Return a free agent (`NONE` if the search was cut short), the nodes seen, and the work."""
     agents, cost = len(matching.starts), search.cost
     cost[agents + root], search.cursor[root], search.seen[0] = 0, 0, agents + root
-    size, seen, work, listing = _raise(search, 0, agents + root, 0), 1, 0, 0
+    size, seen, work, listing = _raise(search, widen(0), agents + root, widen(0)), 1, 0, 0
     while True:
         node, key = search.heap[0], search.key[0]
         size = _pop(search, size)
@@ -155,7 +155,7 @@ def _nearest_free(
                 cost[agent], search.via[agent], search.via_length[agent] = total, target, length
                 if total == key and matching.target_of[agent] == NONE:
                     return agent, seen, work
-                size = _raise(search, size, agent, total)
+                size = _raise(search, size, widen(agent), total)
         search.cursor[target] = row - lists.begin[target]
         beyond = lists.pairs[row, _DISTANCE] if row < end else lists.radius[target] + 1
         if beyond <= limit:

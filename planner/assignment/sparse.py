@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from planner.arrays import FAR, NONE, Flags, Ints, doubled, empty, filled
+from planner.arrays import FAR, NONE, Flags, Ints, doubled, empty, filled, widen
 from planner.assignment.matching import Matching
 from planner.budget import Budget
 from planner.instance import Instance
@@ -101,7 +101,7 @@ def _augment_some(
     work = 0
     for root in free:
         reach = limit + limit // 8 + 8  # A little farther, to learn how far the limit must rise.
-        target, done, count = root, 0, 0
+        target, done, count = root, 0, widen(0)
         while target != NONE:
             count, scanned = _offer(pairs, search, target, limit, reach, count)
             work += scanned + count - done

@@ -200,8 +200,8 @@ def _focal_search(
     agent, start, goal, factor = query
     finish = 0 if goal == NONE else _free_from(bans, goal)
     base = least = admitted = top = max(distance[start], finish)
-    count = size = 0
-    parent, u, time, clashes, last = NONE, start, 0, 0, NONE
+    count = size = widen(0)
+    parent, u, time, clashes, last = NONE, start, widen(0), 0, NONE
     while True:
         ways = widen(adjacency.first[u + 1] - adjacency.first[u]) if parent != NONE else 0
         if 2 * (ways + 2) + max(count, top - base) > len(states):

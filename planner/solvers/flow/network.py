@@ -80,21 +80,22 @@ def augment(
         return FAILED, count
     for i in range(1, count):
         taken = steps[i, _FIRST] < abs(steps[i, _VIA_TIME])
-        _flip(network.seen, steps[i, _VIA], steps[i, _FIRST] + taken, steps[i, _LAST] + taken)
+        v = widen(steps[i, _VIA])
+        _flip(network.seen, v, steps[i, _FIRST] + taken, steps[i, _LAST] + taken)
     if goal == FULL:
         return FULL, count
     i, leave = goal, horizon
     while i:
-        v, t, parent = steps[i, _VIA], abs(steps[i, _VIA_TIME]), steps[i, _PARENT]
+        v, t, parent = widen(steps[i, _VIA]), abs(steps[i, _VIA_TIME]), steps[i, _PARENT]
         back, taken = steps[i, _VIA_TIME] < 0, steps[i, _FIRST] < t
         if taken:
             t = max(t, leave + 1)
             for emptied in range(leave + 1, t + 1):
-                _link(network, v, emptied, NONE)
+                _link(network, v, emptied, widen(NONE))
         for waiting in range(t + 1, leave + 1):
             _link(network, v, waiting, v)
         if not back:
-            _link(network, v, t, steps[parent, _VERTEX])
+            _link(network, v, t, widen(steps[parent, _VERTEX]))
         i, leave = parent, t if back else t - 1
     return int(steps[goal, _VERTEX]), count
 
@@ -121,7 +122,7 @@ def _search(
         # Two more ways than edges: wait at u, or go back along the path that holds it.
         for way in range(first[u] - 1, first[u + 1] + 1):
             back = way == first[u + 1]
-            if back and not _is_set(used, u, earliest):
+            if back and not _is_set(used, widen(u), widen(earliest)):
                 break
             v = u if back or way < first[u] else to[way]
             latest = horizon - slack[v]

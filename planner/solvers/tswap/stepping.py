@@ -93,7 +93,7 @@ def _run(fleet: _Fleet, eager: bool, give_up: int) -> None:
     work = 0
     while tally[_EMPTY_TARGETS] and tally[_NOW] + 1 < give_up and work < WORK_PER_CALL:
         tally[_NOW] += 1
-        turn = 0
+        turn = widen(0)
         while turn < tally[_BUSY]:  # A swap may wake an agent and lengthen the list.
             if tally[_BUSY] > max(turn + 12, _CACHED_AGENTS):
                 _prepare_turns(fleet, turn)
@@ -131,7 +131,7 @@ def _take_turn(fleet: _Fleet, first: int, eager: bool) -> None:
     chain, depth, remaining, now = fleet.chain, fleet.depth, fleet.remaining, fleet.tally[_NOW]
     if fleet.settled[first] == now:
         return
-    chain[0], depth[first], size = first, 0, 1
+    chain[0], depth[first], size = first, 0, widen(1)
     while size:
         agent = chain[size - 1]
         if remaining[agent] and not fleet.spare[agent]:
